@@ -1,0 +1,165 @@
+// The JSON that a gateway and its clients exchange. Both sides compile against these types.
+
+export interface Address {
+  name: string;
+  address: string;
+}
+
+/** What the sender said outside the message. Mail is routed by `to` alone. */
+export interface Envelope {
+  from: string;
+  to: string[];
+  remoteAddress: string;
+  tls: boolean;
+  /** The name given in SMTP AUTH. */
+  user: string | null;
+}
+
+export interface Link {
+  href: string;
+  text: string;
+  id?: string;
+}
+
+export interface Attachment {
+  index: number;
+  filename: string;
+  contentType: string;
+  size: number;
+  contentId: string | null;
+  inline: boolean;
+  sha256: string;
+}
+
+export interface Delivery {
+  status: 'delivered' | 'refused';
+  /** The SMTP reply that the sender got. */
+  code: number;
+  /** The address tag that picked a simulated reply, such as `bounce`. */
+  behaviour: string | null;
+}
+
+export interface Warning {
+  code: string;
+  message: string;
+}
+
+/** What a provider that received the mail first made of it, in the provider's own words. */
+export interface Verdicts {
+  spf: string | null;
+  dkim: string | null;
+  spamScore: number | null;
+  spamReport: string | null;
+}
+
+/** The part of a message that is read from its bytes. */
+export interface Content {
+  from: Address | null;
+  to: Address[];
+  cc: Address[];
+  replyTo: Address[];
+  subject: string;
+  /** The Date header as ISO 8601; `null` where it is missing or unreadable. */
+  date: string | null;
+  messageId: string | null;
+  /** Lower-case names, decoded values. */
+  headers: Record<string, string[]>;
+  /** The text part, with LF line ends and no trailing break; `''` where there is none. */
+  text: string;
+  /** The HTML part as sent; `''` where there is none. */
+  html: string;
+  /** One-time codes, likeliest first. */
+  codes: string[];
+  /** The action link first. */
+  links: Link[];
+  attachments: Attachment[];
+  /** What was wrong with the bytes. */
+  warnings: Warning[];
+}
+
+/** The part of a message that says how it arrived. */
+export interface Arrival {
+  id: string;
+  /** Bytes of the raw message. */
+  size: number;
+  envelope: Envelope;
+  /** Envelope recipients that neither To nor Cc names. */
+  bcc: Address[];
+  delivery: Delivery;
+  spam: boolean;
+  /** Only on mail that came through a provider's inbound hook. */
+  verdicts?: Verdicts;
+}
+
+/** One accepted transaction. */
+export interface Message extends Arrival, Content {
+  /** Its place in the gateway's log. Pass it as `after`. */
+  cursor: string;
+  /** ISO 8601, by the store's clock. */
+  receivedAt: string;
+}
+
+export interface MessageSummary extends Omit<Message, 'text' | 'html' | 'headers'> {
+  preview: string;
+}
+
+export interface MessagePage<Item> {
+  messages: Item[];
+  /** Pass it as `page` for the next, older page. */
+  nextPage: string | null;
+}
+
+/** One fault that a template check found. */
+export interface Check {
+  code: string;
+  severity: 'error' | 'warning' | 'info';
+  message: string;
+}
+
+export interface InboxInfo {
+  address: string;
+  createdAt: string;
+  expiresAt: string;
+  /** Opens the inbox in a browser. */
+  url: string;
+  /** A key for this address alone, where the gateway requires keys. */
+  key?: string;
+}
+
+/** The end of the log and the store's clock, read at one moment. */
+export interface LogEnd {
+  cursor: string;
+  now: string;
+  /** `now` in microseconds since 1970. */
+  clock: number;
+}
+
+export type StatusFilter = Delivery['status'] | 'any';
+
+export type GapReason = 'expired' | 'reset';
+
+export interface WireError {
+  code: string;
+  message: string;
+}
+
+export interface SubscribeFrame {
+  type: 'subscribe';
+  id: string;
+  to: string[];
+  after?: string;
+  since?: string;
+  status?: StatusFilter;
+  /** The subscription ends by itself after this many mails. */
+  limit?: number;
+}
+
+export type ClientFrame = SubscribeFrame | { type: 'unsubscribe'; id: string } | { type: 'ping'; id: string };
+
+export type ServerFrame =
+  | ({ type: 'hello'; protocol: 1 } & LogEnd)
+  | ({ type: 'pong'; id: string } & LogEnd)
+  | { type: 'subscribed'; id: string; cursor: string }
+  | { type: 'mail'; id: string; message: Message }
+  | { type: 'gap'; id: string; reason: GapReason }
+  | { type: 'error'; id?: string; error: WireError };

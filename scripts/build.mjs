@@ -1,0 +1,13 @@
+// Compiles the package into dist/.
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, run } from './run.mjs';
+
+const tsc = (project) => run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+tsc('tsconfig.json');
+tsc('client/tsconfig.cjs.json');
+chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
+// Written last: setup.mjs takes this file's age for the age of a whole build.
+writeFileSync(join(root, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');

@@ -1,0 +1,24 @@
+// Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a
+// fresh clone. The arguments are the folders whose packages are needed.
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, run } from './run.mjs';
+
+const changed = (...path) => statSync(join(root, ...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+for (const folder of process.argv.length > 2 ? process.argv.slice(2) : ['.']) {
+  if (changed(folder, 'node_modules/.package-lock.json') >= changed(folder, 'package-lock.json')) continue;
+  console.error(`Installing the packages of ${join(folder, 'package.json')}`);
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+    cwd: join(root, folder),
+  });
+}
+
+const sources = ['src', 'client'].flatMap((folder) =>
+  readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
+);
+const built = changed('dist/cjs/package.json');
+if (['package-lock.json', 'tsconfig.json', ...sources].some((file) => changed(file) > built)) {
+  console.error('Building Mailwire');
+  run(process.execPath, ['scripts/build.mjs']);
+}

@@ -1,0 +1,94 @@
+import type { Cursor } from '../../client/cursor.js';
+import { Catalogue, type Card } from './catalogue.js';
+import { microseconds, newEpoch } from './clock.js';
+import { MemoryRecords } from './memory-records.js';
+import { affordableCost } from './store.js';
+import type {
+  Entry,
+  LogState,
+  NewEntry,
+  Page,
+  Query,
+  RecordName,
+  Store,
+  StoreBounds,
+  Usage,
+} from './store.js';
+
+type Item = Card & NewEntry;
+
+/** The embedded store. It lasts as long as its process, and each start is a new epoch. */
+export class MemoryStore implements Store {
+  readonly records = new MemoryRecords();
+  readonly #bounds: StoreBounds;
+  readonly #catalogue: Catalogue<Item>;
+  readonly #bells: (() => void)[] = [];
+
+  constructor(bounds: StoreBounds) {
+    this.#bounds = bounds;
+    this.#catalogue = new Catalogue(bounds, { epoch: newEpoch(), head: microseconds(), floor: 0 });
+  }
+
+  async append(entry: NewEntry): Promise<Cursor> {
+    const { arrival, recipients, content, raw } = entry;
+    const { epoch } = this.#catalogue;
+    const known = this.#catalogue.get(arrival.id);
+    if (known) return { epoch, position: known.position };
+
+    const cost = affordableCost(entry, this.#bounds);
+    const position = this.#catalogue.nextPosition();
+    const contentBytes = content.length;
+    this.#catalogue.add({ id: arrival.id, position, cost, contentBytes, arrival, recipients, content, raw });
+    this.#catalogue.evict();
+    for (const ring of this.#bells) ring();
+    return { epoch, position };
+  }
+
+  async read(query: Query): Promise<Page> {
+    const { items, more } = this.#catalogue.select(query);
+    return { entries: items.map((item) => this.#entry(item)), more, state: this.#catalogue.state() };
+  }
+
+  async get(id: string): Promise<Entry | undefined> {
+    const item = this.#catalogue.get(id);
+    return item && this.#entry(item);
+  }
+
+  async raw(id: string): Promise<Buffer | undefined> {
+    return this.#catalogue.get(id)?.raw;
+  }
+
+  async count(index: string): Promise<number> {
+    return this.#catalogue.count(index);
+  }
+
+  async remove(id: string, recipients: readonly string[]): Promise<boolean> {
+    const item = this.#catalogue.get(id);
+    return item !== undefined && this.#catalogue.remove(item, recipients);
+  }
+
+  async state(): Promise<LogState> {
+    return this.#catalogue.state();
+  }
+
+  async usage(): Promise<Usage> {
+    return this.#catalogue.usage();
+  }
+
+  async check(): Promise<void> {}
+
+  onChange(ring: () => void): void {
+    this.#bells.push(ring);
+  }
+
+  async sweep(): Promise<RecordName[]> {
+    this.#catalogue.evict();
+    return this.records.sweep();
+  }
+
+  async close(): Promise<void> {}
+
+  #entry({ position, arrival, recipients, content }: Item): Entry {
+    return { epoch: this.#catalogue.epoch, position, arrival, recipients, content };
+  }
+}
