@@ -9,6 +9,9 @@ const works = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }
 const tools = {
   python3: () => works('python3', '--version'),
   swaks: () => works('swaks', '--support'),
+  'redis-server': () => works('redis-server', '--version'),
+  haproxy: () => works('haproxy', '-v'),
+  openssl: () => works('openssl', 'version'),
 };
 
 const missing = Object.keys(tools).filter((name) => !tools[name]());
