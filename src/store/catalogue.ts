@@ -63,6 +63,11 @@ export class Catalogue<Item extends Card> {
     return this.#byId.get(id);
   }
 
+  /** Every item, oldest first. */
+  all(): Item[] {
+    return [...this.#byId.values()];
+  }
+
   count(index: string): number {
     return this.#indexes.get(index)?.size ?? 0;
   }

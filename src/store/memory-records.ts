@@ -2,16 +2,51 @@ import { limits } from '../limits.js';
 import { microseconds } from './clock.js';
 import { StoreError, type RecordName, type Records } from './store.js';
 
-interface Held {
+export interface Held extends RecordName {
   value: string;
-  /** Microseconds. */
-  expiresAt: number;
+  /** Microseconds. Without one the record stays. */
+  expiresAt?: number;
 }
+
+/** A record as it now is, or its name alone if it was deleted. */
+export type RecordChange = Held | RecordName;
+
+const minuteOf = (time: number): number => Math.floor(time / 60e6);
+const isLive = ({ expiresAt = Infinity }: Held, now: number): boolean => expiresAt > now;
 
 export class MemoryRecords implements Records {
   readonly #kinds = new Map<string, Map<string, Held>>();
-  /** No record expires before this, so most sweeps have nothing to look at. */
-  #nextExpiry = Infinity;
+  /** Records by the minute in which they expire, so that a sweep looks at few but those it frees. */
+  readonly #expiring = new Map<number, Set<Held>>();
+  readonly #save: ((change: RecordChange) => void) | undefined;
+
+  /** `save` sees each change first, and stops it by throwing. */
+  constructor(save?: (change: RecordChange) => void) {
+    this.#save = save;
+  }
+
+  get size(): number {
+    return [...this.#kinds.values()].reduce((total, records) => total + records.size, 0);
+  }
+
+  /** Every record that no sweep has freed. */
+  all(): Held[] {
+    return [...this.#kinds.values()].flatMap((records) => [...records.values()]);
+  }
+
+  /** Makes a change without saving it. */
+  apply(change: RecordChange): void {
+    let records = this.#kinds.get(change.kind);
+    if (!records) this.#kinds.set(change.kind, (records = new Map()));
+    const old = records.get(change.key);
+    if (old?.expiresAt !== undefined) this.#expiring.get(minuteOf(old.expiresAt))?.delete(old);
+    if (!('value' in change)) return void records.delete(change.key);
+
+    records.set(change.key, change);
+    if (change.expiresAt === undefined) return;
+    const minute = minuteOf(change.expiresAt);
+    this.#expiring.set(minute, (this.#expiring.get(minute) ?? new Set<Held>()).add(change));
+  }
 
   async get(kind: string, key: string): Promise<string | undefined> {
     return this.#read(kind, key);
@@ -19,8 +54,8 @@ export class MemoryRecords implements Records {
 
   async list(kind: string): Promise<Map<string, string>> {
     const now = microseconds();
-    const live = [...(this.#kinds.get(kind) ?? [])].filter(([, held]) => held.expiresAt > now);
-    return new Map(live.map(([key, held]) => [key, held.value]));
+    const live = [...(this.#kinds.get(kind)?.values() ?? [])].filter((held) => isLive(held, now));
+    return new Map(live.map(({ key, value }) => [key, value]));
   }
 
   async set(kind: string, key: string, value: string, ttl?: number): Promise<void> {
@@ -40,40 +75,43 @@ export class MemoryRecords implements Records {
   }
 
   async delete(kind: string, key: string): Promise<boolean> {
-    return this.#read(kind, key) !== undefined && this.#kinds.get(kind)!.delete(key);
+    if (this.#read(kind, key) === undefined) return false;
+    this.#commit({ kind, key });
+    return true;
   }
 
-  /** Frees the expired records and names them. */
+  /** Frees the expired records and names them. Expiry needs no saving: each record carries its own. */
   sweep(): RecordName[] {
     const now = microseconds();
-    if (now < this.#nextExpiry) return [];
     const expired: RecordName[] = [];
-    this.#nextExpiry = Infinity;
-    for (const [kind, records] of this.#kinds) {
-      for (const [key, { expiresAt }] of records) {
-        if (expiresAt > now) this.#nextExpiry = Math.min(this.#nextExpiry, expiresAt);
-        else if (records.delete(key)) expired.push({ kind, key });
-      }
+    for (const [minute, records] of this.#expiring) {
+      if (minute > minuteOf(now)) continue;
+      for (const held of records) if (!isLive(held, now)) expired.push({ kind: held.kind, key: held.key });
+      if (minute < minuteOf(now)) this.#expiring.delete(minute);
     }
+    for (const name of expired) this.apply(name);
     return expired;
   }
 
   #read(kind: string, key: string): string | undefined {
     const held = this.#kinds.get(kind)?.get(key);
-    return held && held.expiresAt > microseconds() ? held.value : undefined;
+    return held && isLive(held, microseconds()) ? held.value : undefined;
   }
 
   #write(kind: string, key: string, value: string, ttl = Infinity): void {
-    let records = this.#kinds.get(kind);
-    if (!records) this.#kinds.set(kind, (records = new Map()));
-    if (records.size >= limits.recordsPerKind && !records.has(key)) {
+    const records = this.#kinds.get(kind);
+    if (records && records.size >= limits.recordsPerKind && !records.has(key)) {
       throw new StoreError(
         'full',
         `The store already holds ${limits.recordsPerKind} records of kind ${kind}`,
       );
     }
-    const expiresAt = microseconds() + ttl * 1000;
-    records.set(key, { value, expiresAt });
-    this.#nextExpiry = Math.min(this.#nextExpiry, expiresAt);
+    const expiresAt = ttl === Infinity ? undefined : microseconds() + Math.round(ttl * 1000);
+    this.#commit({ kind, key, value, expiresAt });
+  }
+
+  #commit(change: RecordChange): void {
+    this.#save?.(change);
+    this.apply(change);
   }
 }

@@ -157,3 +157,8 @@ export function affordableCost(entry: NewEntry, { maxStorage }: StoreBounds): nu
     `Storing this mail takes ${cost} bytes, and --max-storage is ${maxStorage}`,
   );
 }
+
+/** Why stored data is left alone. `place` is where it is kept. */
+export function newerFormat(place: string, found: unknown, known: number): string {
+  return `${place} holds mail in format ${String(found)}, and this Mailwire knows formats up to ${known}. Nothing was changed; upgrade Mailwire`;
+}

@@ -1,0 +1,98 @@
+import { mkdir, readFile, rename } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { SettingError, StartError } from '../../errors.js';
+import type { Logger } from '../../logger.js';
+import { Catalogue } from '../catalogue.js';
+import { microseconds, newEpoch } from '../clock.js';
+import { MemoryRecords, type RecordChange } from '../memory-records.js';
+import { newerFormat, type Store, type StoreBounds } from '../store.js';
+import { errorCode } from './faults.js';
+import { MailFiles } from './files.js';
+import { Journal, writeDurably } from './journal.js';
+import { lockFolder } from './lock.js';
+import { replayLog, type FiledCard } from './log.js';
+import { DiskStore } from './store.js';
+
+const FORMAT_VERSION = 1;
+const VERSION_FILE = 'mailwire-format.json';
+
+/** Opens a folder as docs/storage.md describes it, making it or mending what a crash left. */
+export async function openDiskStore(path: string, bounds: StoreBounds, log: Logger): Promise<Store> {
+  if (path === '') throw new SettingError('--data-dir needs the path of a folder');
+  const folder = resolve(path);
+  const undo: (() => Promise<void>)[] = [];
+  try {
+    const isMarked = await checkVersion(folder);
+    await mkdir(join(folder, 'mail'), { recursive: true });
+    const unlock = await lockFolder(folder, log);
+    undo.push(unlock);
+    if (!isMarked) await markVersion(folder);
+
+    const files = new MailFiles(join(folder, 'mail'));
+    const found = await files.survey();
+    let { journal, catalogue } = replayLog(join(folder, 'log.jsonl'), bounds);
+    undo.push(() => journal.close());
+    if (!catalogue) {
+      if (found.size > 0) {
+        throw new StartError(`--data-dir ${folder} has mail but no log.jsonl. Restore it, or empty mail/`);
+      }
+      const start = { epoch: newEpoch(), head: microseconds(), floor: 0 };
+      journal.write({ start });
+      catalogue = new Catalogue<FiledCard>(bounds, start);
+    }
+
+    const records: MemoryRecords = new MemoryRecords((change) => recordJournal.write(change));
+    const recordJournal = new Journal<RecordChange>(join(folder, 'records.jsonl'), (change) =>
+      records.apply(change),
+    );
+    undo.push(() => recordJournal.close());
+
+    // Made first, so that it saves the floor which reconciling may raise.
+    const store = new DiskStore({ bounds, catalogue, journal, files, records, recordJournal, unlock, log });
+    await reconcile(catalogue, files, found, log);
+    return store;
+  } catch (error) {
+    for (const step of undo.reverse()) await step();
+    if (error instanceof StartError || !(error instanceof Error)) throw error;
+    throw new SettingError(`--data-dir ${folder} cannot be used: ${error.message}`);
+  }
+}
+
+/** Resolves to whether the folder has a version yet. It runs before anything is written. */
+async function checkVersion(folder: string): Promise<boolean> {
+  const path = join(folder, VERSION_FILE);
+  let version: unknown;
+  try {
+    ({ version } = JSON.parse(await readFile(path, 'utf8')) as { version?: unknown });
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return false;
+    if (errorCode(error) !== undefined) throw error;
+  }
+  if (version === FORMAT_VERSION) return true;
+  if (version === undefined) throw new StartError(`--data-dir is damaged: ${path} gives no version`);
+  throw new StartError(newerFormat(`--data-dir ${folder}`, version, FORMAT_VERSION));
+}
+
+async function markVersion(folder: string): Promise<void> {
+  const path = join(folder, VERSION_FILE);
+  await writeDurably(`${path}.new`, [{ version: FORMAT_VERSION }]);
+  await rename(`${path}.new`, path);
+}
+
+/** Leaves only mail that has a card and both of its files. */
+async function reconcile(
+  catalogue: Catalogue<FiledCard>,
+  files: MailFiles,
+  found: Map<string, boolean>,
+  log: Logger,
+): Promise<void> {
+  // First, so that mail evicted on a full disk still moves the floor, though no line could say so.
+  catalogue.evict();
+  let lost = 0;
+  for (const card of catalogue.all()) {
+    if (found.get(card.file)) found.delete(card.file);
+    else if (catalogue.remove(card, card.recipients)) lost++;
+  }
+  if (lost > 0) log.warn({ count: lost }, 'Mails are dropped, because their files are gone');
+  await Promise.all([...found.keys()].map((name) => files.delete(name)));
+}

@@ -1,0 +1,188 @@
+import type { Cursor } from '../../../client/cursor.js';
+import type { Logger } from '../../logger.js';
+import type { Catalogue } from '../catalogue.js';
+import type { MemoryRecords, RecordChange } from '../memory-records.js';
+import { affordableCost, StoreError } from '../store.js';
+import type { Entry, LogState, NewEntry, Page, Query, RecordName } from '../store.js';
+import type { Store, StoreBounds, Usage } from '../store.js';
+import { toStoreError } from './faults.js';
+import type { MailFiles } from './files.js';
+import type { Journal } from './journal.js';
+import type { Unlock } from './lock.js';
+import { snapshotLog, type FiledCard, type LogLine } from './log.js';
+
+export interface DiskParts {
+  bounds: StoreBounds;
+  catalogue: Catalogue<FiledCard>;
+  journal: Journal<LogLine>;
+  files: MailFiles;
+  records: MemoryRecords;
+  recordJournal: Journal<RecordChange>;
+  unlock: Unlock;
+  log: Logger;
+}
+
+/**
+ * The log in a folder that one process owns. Only the catalogue is in memory.
+ *
+ * A mail's files are written first and its journal line second, so a crash at any point leaves either a
+ * whole mail or files that no line names.
+ */
+export class DiskStore implements Store {
+  readonly records: MemoryRecords;
+  readonly #parts: DiskParts;
+  readonly #catalogue: Catalogue<FiledCard>;
+  readonly #bells: (() => void)[] = [];
+  readonly #appending = new Map<string, Promise<Cursor>>();
+  #savedFloor: number;
+  #closed = false;
+
+  constructor(parts: DiskParts) {
+    this.records = parts.records;
+    this.#parts = parts;
+    this.#catalogue = parts.catalogue;
+    this.#savedFloor = parts.catalogue.state().floor;
+  }
+
+  async append(entry: NewEntry): Promise<Cursor> {
+    if (this.#closed) throw new StoreError('unavailable', 'The store is closed');
+    const { id } = entry.arrival;
+    const known = this.#catalogue.get(id);
+    if (known) return { epoch: this.#catalogue.epoch, position: known.position };
+    if (!this.#appending.has(id)) {
+      const appended = this.#add(entry).finally(() => this.#appending.delete(id));
+      this.#appending.set(id, appended);
+    }
+    return this.#appending.get(id)!;
+  }
+
+  async read(query: Query): Promise<Page> {
+    for (;;) {
+      const { items, more } = this.#catalogue.select(query);
+      const state = this.#catalogue.state();
+      const loaded = await Promise.all(items.map((card) => this.#load(card)));
+      const entries = loaded.filter((entry) => entry !== undefined);
+      // Eviction may have taken some while their files were being read, and the reader must learn of it.
+      if (entries.length < items.length) state.floor = this.#catalogue.state().floor;
+      if (entries.length > 0 || !more) return { entries, more, state };
+    }
+  }
+
+  async get(id: string): Promise<Entry | undefined> {
+    const card = this.#catalogue.get(id);
+    return card && this.#load(card);
+  }
+
+  async raw(id: string): Promise<Buffer | undefined> {
+    const card = this.#catalogue.get(id);
+    return card && this.#parts.files.raw(card.file);
+  }
+
+  async count(index: string): Promise<number> {
+    return this.#catalogue.count(index);
+  }
+
+  async remove(id: string, recipients: readonly string[]): Promise<boolean> {
+    const card = this.#catalogue.get(id);
+    const named = new Set(recipients);
+    const leaving = card?.recipients.filter((address) => named.has(address)) ?? [];
+    if (!card || leaving.length === 0) return false;
+    const isLast = leaving.length === card.recipients.length;
+    try {
+      this.#parts.journal.write({ remove: id, recipients: leaving });
+    } catch (error) {
+      // Deleting mail is the way out of a full disk, and a mail without files stays gone.
+      if (!isLast || toStoreError(error).fault !== 'full') throw error;
+    }
+    this.#catalogue.remove(card, leaving);
+    if (isLast) await this.#parts.files.delete(card.file);
+    return true;
+  }
+
+  async state(): Promise<LogState> {
+    return this.#catalogue.state();
+  }
+
+  async usage(): Promise<Usage> {
+    return this.#catalogue.usage();
+  }
+
+  check(): Promise<void> {
+    return this.#parts.files.probe();
+  }
+
+  onChange(ring: () => void): void {
+    this.#bells.push(ring);
+  }
+
+  async sweep(): Promise<RecordName[]> {
+    if (this.#closed) return [];
+    const { journal, recordJournal, log } = this.#parts;
+    await this.#evict();
+    const freed = this.records.sweep();
+    try {
+      // Saved so that a restart does not report them again.
+      for (const name of freed) recordJournal.write(name);
+      await journal.compact(this.#catalogue.usage().messages, () => snapshotLog(this.#catalogue));
+      await recordJournal.compact(this.records.size, () => this.records.all());
+    } catch (error) {
+      log.warn(
+        { reason: toStoreError(error).message },
+        'The journals in the data folder could not be tidied',
+      );
+    }
+    return freed;
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    await Promise.allSettled(this.#appending.values());
+    await Promise.all([this.#parts.journal.close(), this.#parts.recordJournal.close()]);
+    await this.#parts.unlock();
+  }
+
+  async #add(entry: NewEntry): Promise<Cursor> {
+    const { bounds, files, journal } = this.#parts;
+    const { arrival, recipients, content } = entry;
+    const cost = affordableCost(entry, bounds);
+    const file = await files.write(entry);
+    const position = this.#catalogue.nextPosition();
+    const card = { id: arrival.id, position, file, cost, contentBytes: content.length, recipients };
+    try {
+      journal.write({ add: { ...card } });
+    } catch (error) {
+      await files.delete(file);
+      throw error;
+    }
+    this.#catalogue.add(card);
+    const evicted = this.#evict();
+    for (const ring of this.#bells) ring();
+    await evicted;
+    return { epoch: this.#catalogue.epoch, position };
+  }
+
+  async #evict(): Promise<void> {
+    const evicted = this.#catalogue.evict();
+    const { floor } = this.#catalogue.state();
+    try {
+      if (floor > this.#savedFloor) this.#parts.journal.write({ floor });
+      this.#savedFloor = floor;
+    } catch {
+      // The next sweep saves it, when the files below have made room.
+    }
+    await Promise.all(evicted.map((card) => this.#parts.files.delete(card.file)));
+  }
+
+  async #load(card: FiledCard): Promise<Entry | undefined> {
+    const { files, log } = this.#parts;
+    const { id, position, recipients } = card;
+    const reading = await files.reading(card.file, card.contentBytes);
+    if (reading) return { epoch: this.#catalogue.epoch, position, recipients, ...reading };
+    if (this.#catalogue.get(id) === card) {
+      log.warn({ id, file: card.file }, 'A mail is dropped, because its file is missing or damaged');
+      await this.remove(id, card.recipients);
+    }
+    return undefined;
+  }
+}

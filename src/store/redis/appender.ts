@@ -1,0 +1,141 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
+import type { Cursor } from '../../../client/cursor.js';
+import { affordableCost, StoreError, type NewEntry, type StoreBounds } from '../store.js';
+import { isRefusal } from './faults.js';
+import { recipientLines } from './format.js';
+import type { Link } from './link.js';
+import { append } from './scripts/append.js';
+import { evict } from './scripts/evict.js';
+import { probe } from './scripts/lookups.js';
+
+/** A batch ends with the mail that takes it past either of these. */
+const BATCH_BYTES = 1024 * 1024;
+const BATCH_RECIPIENTS = 500;
+/** Below the silence after which a connection is given up. */
+const REPLICA_WAIT_MS = 1000;
+const REPEAT_FOR_MS = 3000;
+
+export interface AppenderOptions extends StoreBounds {
+  prefix: string;
+  replicas: number;
+}
+
+interface Waiting {
+  entry: NewEntry;
+  cost: number;
+  resolve: (cursor: Cursor) => void;
+  reject: (error: unknown) => void;
+}
+
+/**
+ * Writes mail to Redis, one batch at a time. A lone mail leaves at once, and those that come while it is
+ * away share the next round trip. It needs a link of its own, because WAIT blocks a connection.
+ */
+export class Appender {
+  readonly #link: Link;
+  readonly #options: AppenderOptions;
+  readonly #queue: Waiting[] = [];
+  #draining = false;
+
+  constructor(link: Link, options: AppenderOptions) {
+    this.#link = link;
+    this.#options = options;
+  }
+
+  async append(entry: NewEntry): Promise<Cursor> {
+    const cost = affordableCost(entry, this.#options);
+    // While Redis is down, a new mail is refused now rather than behind a batch that is being repeated.
+    await this.#link.connection();
+    return new Promise((resolve, reject) => {
+      this.#queue.push({ entry, cost, resolve, reject });
+      if (!this.#draining) void this.#drain();
+    });
+  }
+
+  check(): Promise<void> {
+    return this.#link.use(async (redis) => {
+      await probe(redis, this.#options.prefix, []);
+      await this.#awaitReplicas(redis);
+    });
+  }
+
+  async #drain(): Promise<void> {
+    this.#draining = true;
+    while (this.#queue.length > 0) {
+      const batch = this.#takeBatch();
+      try {
+        const cursors = await this.#write(batch);
+        batch.forEach(({ resolve }, offset) => resolve(cursors[offset]!));
+      } catch (error) {
+        // Those behind would each wait as long for the same answer.
+        if (error instanceof StoreError && error.fault === 'unavailable')
+          batch.push(...this.#queue.splice(0));
+        for (const { reject } of batch) reject(error);
+      }
+    }
+    this.#draining = false;
+  }
+
+  #takeBatch(): Waiting[] {
+    let [count, bytes, recipients] = [0, 0, 0];
+    for (const { entry, cost } of this.#queue) {
+      count++;
+      bytes += cost;
+      recipients += entry.recipients.length;
+      if (bytes >= BATCH_BYTES || recipients >= BATCH_RECIPIENTS) break;
+    }
+    return this.#queue.splice(0, count);
+  }
+
+  /**
+   * A sender who is refused sends again under a new id, which would double a mail that did get stored. So
+   * once a batch may be in Redis, it is repeated for a while until the outcome is known.
+   */
+  async #write(batch: Waiting[]): Promise<Cursor[]> {
+    const { prefix, retention, maxStorage, replicas } = this.#options;
+    const mails = batch.flatMap(({ entry: { arrival, recipients, content, raw }, cost }) => {
+      return [arrival.id, cost, recipientLines(recipients), JSON.stringify(arrival), content, raw];
+    });
+    let mayBeStored = false;
+
+    const attempt = async (redis: Redis): Promise<Cursor[]> => {
+      // Also before the write, so that nothing is stored while the replicas are known to be away.
+      if (replicas > 0) await this.#awaitReplicas(redis);
+      const repeated = mayBeStored;
+      mayBeStored = true;
+      const [epoch, positions, moreToEvict] = await append(redis, prefix, [
+        retention,
+        maxStorage,
+        repeated ? 1 : 0,
+        ...mails,
+      ]).catch((error: unknown) => {
+        if (isRefusal(error)) mayBeStored = repeated;
+        throw error;
+      });
+      for (let more = moreToEvict; more;) more = await evict(redis, prefix, [retention, maxStorage]);
+      if (replicas > 0) await this.#awaitReplicas(redis);
+      return positions.map((position) => ({ epoch: epoch.toString(), position }));
+    };
+
+    for (let deadline: number | undefined; ; await delay(50)) {
+      try {
+        return await this.#link.use(attempt);
+      } catch (error) {
+        const now = process.uptime() * 1000;
+        deadline ??= now + REPEAT_FOR_MS;
+        if (!mayBeStored || now >= deadline || this.#link.closed) throw error;
+      }
+    }
+  }
+
+  async #awaitReplicas(redis: Redis): Promise<void> {
+    const { replicas } = this.#options;
+    const confirmed = replicas > 0 ? await redis.wait(replicas, REPLICA_WAIT_MS) : 0;
+    if (confirmed >= replicas) return;
+    throw new StoreError(
+      'unavailable',
+      `Redis is unavailable: ${confirmed} of its replicas answered, and --redis-replicas is ${replicas}`,
+    );
+  }
+}

@@ -1,0 +1,38 @@
+// How mail is spelt in Redis. docs/storage.md describes the keys; the scripts keep them.
+import type { Arrival } from '../../../client/wire.js';
+import type { Entry } from '../store.js';
+
+export const FORMAT_VERSION = 1;
+
+/** The braces are a hash tag, which puts all of a gateway's keys in one slot of a cluster. */
+export function keyPrefix(prefix: string): string {
+  return `{${prefix}}:`;
+}
+
+/** An address or a name as the inside of a JSON string: it holds no line break, so scripts can split on one. */
+export function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
+export function unescaped(text: string): string {
+  return text.includes('\\') ? (JSON.parse(`"${text}"`) as string) : text;
+}
+
+/** Each address after a line break, as on a card. */
+export function recipientLines(recipients: readonly string[]): string {
+  return recipients.map((address) => `\n${escaped(address)}`).join('');
+}
+
+export type StoredEntry = [card: Buffer, arrival: Buffer, content: Buffer];
+
+/** A card is `POSITION COST`, followed by the recipients' lines. */
+export function toEntry(epoch: string, [card, arrival, content]: StoredEntry): Entry {
+  const [numbers = '', ...recipients] = card.toString().split('\n');
+  return {
+    epoch,
+    position: Number.parseInt(numbers, 10),
+    arrival: JSON.parse(arrival.toString()) as Arrival,
+    recipients: recipients.map(unescaped),
+    content,
+  };
+}

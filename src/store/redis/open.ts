@@ -1,0 +1,106 @@
+import { X509Certificate } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import type { Redis } from 'ioredis';
+import { SettingError } from '../../errors.js';
+import type { Logger } from '../../logger.js';
+import type { Store, StoreBounds } from '../store.js';
+import { parseRedisUrl, type RedisAddress } from './address.js';
+import { dialler } from './dial.js';
+import { codeOf, toStartError } from './faults.js';
+import { keyPrefix } from './format.js';
+import { Link } from './link.js';
+import { state } from './scripts/lookups.js';
+import { RedisStore } from './store.js';
+
+export interface RedisSettings extends StoreBounds {
+  redis: string;
+  redisPrefix: string;
+  redisReplicas: number;
+  redisCa?: string;
+}
+
+/** Redis's own memory for each byte that counts against `--max-storage`, with room to spare. */
+const MEMORY_PER_BYTE = 1.5;
+
+/** Resolves once Redis is usable, or has turned out not to be there yet. */
+export async function openRedisStore(settings: RedisSettings, log: Logger): Promise<Store> {
+  const { retention, maxStorage, redisPrefix, redisReplicas: replicas } = settings;
+  const address = parseRedisUrl(settings.redis);
+  if (!/^[\w.:/-]{1,100}$/.test(redisPrefix)) {
+    throw new SettingError('--redis-prefix takes 1 to 100 letters, digits and the characters _ . : / -');
+  }
+  const prefix = keyPrefix(redisPrefix);
+  const dial = dialler(address, await readCa(settings.redisCa, address), prefix);
+
+  const verify = (redis: Redis): Promise<void> => verifyPrimary(redis, address, prefix);
+  const onUp = (redis: Redis): void => void warnAboutMemory(redis, maxStorage, log);
+  const commands = new Link({ purpose: 'commands', dial, verify, onUp, log });
+  const appends = new Link({ purpose: 'appends', dial, verify, log });
+  const subscribe = (ring: () => void): Link =>
+    new Link({
+      purpose: 'pub/sub',
+      dial,
+      verify: (redis) => redis.subscribe(`${prefix}changed`),
+      onUp: (redis) => {
+        redis.on('messageBuffer', ring);
+        ring();
+      },
+      log,
+    });
+  const store = new RedisStore({ commands, appends, subscribe }, { prefix, retention, maxStorage, replicas });
+
+  let [failure] = await Promise.all([commands.tried, appends.tried]);
+  failure ??= await commands
+    .connection()
+    .then((redis) => state(redis, prefix, []))
+    .then(
+      () => undefined,
+      (error: unknown) => error,
+    );
+  const refusal =
+    address.topology === 'single' && codeOf(failure) === 'MOVED'
+      ? new SettingError('--redis names a node of a cluster; write redis+cluster://')
+      : toStartError(failure);
+  if (!refusal) return store;
+  await store.close();
+  throw refusal;
+}
+
+async function readCa(path: string | undefined, address: RedisAddress): Promise<string | undefined> {
+  if (path === undefined) return undefined;
+  if (!address.tls) throw new SettingError('--redis-ca needs a --redis URL that starts with rediss');
+  const pem = await readFile(path, 'utf8').catch((error: unknown) => {
+    throw new SettingError(`--redis-ca cannot be read: ${path} (${codeOf(error)})`);
+  });
+  try {
+    new X509Certificate(pem);
+    return pem;
+  } catch {
+    throw new SettingError(`--redis-ca holds no PEM certificate: ${path}`);
+  }
+}
+
+/** A replica would answer reads with an old log, so it counts as no server at all. */
+async function verifyPrimary(redis: Redis, { database }: RedisAddress, prefix: string): Promise<void> {
+  // ioredis would carry on in database 0 if its own SELECT were refused.
+  if (database !== 0) await redis.select(database);
+  // EXISTS fails while Redis loads its data, and on a cluster node that does not hold the slot.
+  const [hello] = await Promise.all([redis.hello(2), redis.exists(`${prefix}log`)]);
+  if (hello[hello.indexOf('role') + 1] !== 'master') throw new Error('the server is a read-only replica');
+}
+
+async function warnAboutMemory(redis: Redis, maxStorage: number, log: Logger): Promise<void> {
+  // Some users may not ask.
+  const info = await redis.info('memory').catch(() => '');
+  const maxmemory = Number(/^maxmemory:(\d+)/m.exec(info)?.[1] ?? 0);
+  const policy = /^maxmemory_policy:(\S+)/m.exec(info)?.[1] ?? 'noeviction';
+  if (policy !== 'noeviction') {
+    log.warn({ policy }, 'Redis may drop keys without a word; set its maxmemory-policy to noeviction');
+  }
+  if (maxmemory > 0 && maxmemory < maxStorage * MEMORY_PER_BYTE) {
+    log.warn(
+      { maxmemory, maxStorage },
+      'Redis may fill up before old mail is evicted; raise its maxmemory or lower --max-storage',
+    );
+  }
+}

@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import type { Redis } from 'ioredis';
+import { codeOf } from './faults.js';
+import { FORMAT_VERSION } from './format.js';
+
+export type Argument = string | number | Buffer;
+
+/** Strings in the reply are buffers. `prefix` starts every key of the gateway. */
+export type Script<Args extends Argument[], Reply> = (
+  redis: Redis,
+  prefix: string,
+  args: Args,
+) => Promise<Reply>;
+
+/** Runs a script on a gateway's keys. It fails only with a `StoreError`. */
+export type Run = <Args extends Argument[], Reply>(script: Script<Args, Reply>, args: Args) => Promise<Reply>;
+
+/**
+ * What every script starts with: it refuses a format that it does not know, starts a log where there is
+ * none, and reads the clock.
+ *
+ * Lua has no rollback, so a script must never fail after its first write. Redis helps: it checks its
+ * memory only on a script's first write, and only if that one can add data.
+ */
+const PRELUDE = `
+local log, prefix = KEYS[1], KEYS[2]
+
+-- Lua itself would write a position as 1.7e+15.
+local function digits(number) return string.format('%.0f', number) end
+
+local time = redis.call('TIME')
+local clock = time[1] * 1000000 + time[2]
+local version, epoch, head, floor, bytes, evicted =
+  unpack(redis.call('HMGET', log, 'version', 'epoch', 'head', 'floor', 'bytes', 'evicted'))
+if not version then
+  epoch, head, floor, bytes, evicted = redis.sha1hex(prefix .. digits(clock)):sub(1, 8), clock, 0, 0, 0
+  redis.call('HSET', log, 'version', ${FORMAT_VERSION}, 'epoch', epoch, 'head', digits(head),
+    'floor', 0, 'bytes', 0, 'evicted', 0)
+elseif version ~= '${FORMAT_VERSION}' then
+  return redis.error_reply('FORMAT ' .. version)
+end
+head, floor, bytes, evicted = tonumber(head), tonumber(floor), tonumber(bytes), tonumber(evicted)
+`;
+
+export function script<Args extends Argument[], Reply>(body: string): Script<Args, Reply> {
+  const source = PRELUDE + body;
+  const sha = createHash('sha1').update(source).digest('hex');
+  return async (redis, prefix, args) => {
+    // The prefix is declared as a key that never exists. While a cluster moves the slot, a missing key makes
+    // Redis refuse the whole script, which would otherwise run with half of its keys elsewhere.
+    const rest = [2, `${prefix}log`, prefix, ...args];
+    try {
+      return (await redis.callBuffer('evalsha', [sha, ...rest])) as Reply;
+    } catch (error) {
+      if (codeOf(error) !== 'NOSCRIPT') throw error;
+      return (await redis.callBuffer('eval', [source, ...rest])) as Reply;
+    }
+  };
+}

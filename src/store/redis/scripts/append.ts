@@ -1,0 +1,32 @@
+import { script, type Argument } from '../script.js';
+import { CARDS } from './cards.js';
+
+/** Appends, indexes and publishes a batch in one step. A mail that is already there keeps its position. */
+export const append = script<
+  [retention: number, maxStorage: number, repeated: 0 | 1, ...mails: Argument[]],
+  [epoch: Buffer, positions: number[], moreToEvict: 0 | 1]
+>(`${CARDS}
+local retention, maxStorage, repeated = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3] == '1'
+
+local positions = {}
+for first = 4, #ARGV, 6 do
+  local id, cost, recipients, arrival, content, raw = unpack(ARGV, first, first + 5)
+  local card = redis.call('HGET', cards, id)
+  -- A test may have read and deleted the mail between a lost reply and its repeat.
+  local position = card and readCard(card) or repeated and redis.call('ZSCORE', deleted, id)
+  if not position then
+    redis.call('HSET', prefix .. 'mail:' .. id, 'arrival', arrival, 'content', content, 'raw', raw)
+    head, bytes = math.max(clock, head + 1), bytes + cost
+    position = digits(head)
+    redis.call('HSET', cards, id, position .. ' ' .. cost .. recipients)
+    for index in pairs(indexesOf(recipients)) do redis.call('ZADD', index, position, id) end
+  end
+  positions[#positions + 1] = tonumber(position)
+end
+
+local moreToEvict = evict(retention, maxStorage)
+saveLog()
+-- A user who may not publish loses only the doorbell.
+redis.pcall('PUBLISH', prefix .. 'changed', digits(head))
+return { epoch, positions, moreToEvict }
+`);

@@ -1,0 +1,56 @@
+/** Lua for the scripts that change the log. */
+export const CARDS = `
+local cards, deleted, wholeLog = prefix .. 'cards', prefix .. 'deleted', prefix .. 'index:*'
+
+-- How long, in microseconds, an append whose reply was lost might still be repeated.
+local REPEAT_WINDOW = 30000000
+
+local function readCard(card)
+  local position, cost, recipients = card:match('^(%d+) (%d+)(.*)')
+  return position, tonumber(cost), recipients
+end
+
+-- The set of index keys for these recipients' lines, as indexesOf in indexes.ts names them.
+local function indexesOf(recipients)
+  local keys = {}
+  for address in recipients:gmatch('\\n([^\\n]*)') do
+    keys[wholeLog] = true
+    keys[prefix .. 'index:to:' .. address] = true
+    keys[prefix .. 'index:domain:' .. (address:match('^.*@(.*)') or '')] = true
+  end
+  return keys
+end
+
+local function discard(id, cost)
+  redis.call('HDEL', cards, id)
+  redis.call('UNLINK', prefix .. 'mail:' .. id)
+  bytes = math.max(bytes - cost, 0)
+end
+
+local function saveLog()
+  redis.call('HSET', log, 'head', digits(head), 'floor', digits(floor), 'bytes', digits(bytes),
+    'evicted', digits(evicted))
+end
+
+-- Takes the oldest mail while it is too old or the total too large. Returns 1 if it stopped early, so as
+-- not to hold Redis up, and should be called again.
+local function evict(retention, maxStorage)
+  local work = 0
+  while work < 2000 do
+    local id, position = unpack(redis.call('ZRANGE', wholeLog, 0, 0, 'WITHSCORES'))
+    if not id then
+      bytes = 0
+      return 0
+    end
+    if tonumber(position) >= clock - retention * 1000 and bytes <= maxStorage then return 0 end
+    local _, cost, recipients = readCard(redis.call('HGET', cards, id) or '0 0\\n')
+    for index in pairs(indexesOf(recipients)) do
+      redis.call('ZREM', index, id)
+      work = work + 1
+    end
+    discard(id, cost)
+    floor, evicted = tonumber(position), evicted + 1
+  end
+  return 1
+end
+`;

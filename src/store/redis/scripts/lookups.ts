@@ -1,0 +1,35 @@
+import type { StoredEntry } from '../format.js';
+import { script } from '../script.js';
+
+export const get = script<[id: string], [epoch: Buffer, entry: StoredEntry] | null>(`
+local id = ARGV[1]
+
+local card = redis.call('HGET', prefix .. 'cards', id)
+local arrival, content = unpack(redis.call('HMGET', prefix .. 'mail:' .. id, 'arrival', 'content'))
+return card and content and { epoch, { card, arrival, content } }
+`);
+
+export const raw = script<[id: string], Buffer | null>(`
+local id = ARGV[1]
+
+return redis.call('HGET', prefix .. 'mail:' .. id, 'raw')
+`);
+
+export const count = script<[index: string], number>(`
+local index = ARGV[1]
+
+return redis.call('ZCARD', prefix .. 'index:' .. index)
+`);
+
+export const state = script<[], [epoch: Buffer, head: number, floor: number, now: number]>(`
+return { epoch, head, floor, math.max(clock, head) }
+`);
+
+export const usage = script<[], [messages: number, bytes: number, evicted: number]>(`
+return { redis.call('ZCARD', prefix .. 'index:*'), bytes, evicted }
+`);
+
+/** A write that changes nothing, which Redis refuses for every reason that it would refuse a mail. */
+export const probe = script<[], 0>(`
+return redis.call('HSETNX', log, 'version', version or '')
+`);

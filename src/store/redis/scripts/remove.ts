@@ -1,0 +1,29 @@
+import { script } from '../script.js';
+import { CARDS } from './cards.js';
+
+/** Takes recipients off a mail, and the mail away with its last one. It works in a full Redis too. */
+export const remove = script<[id: string, recipientLines: string], 0 | 1>(`${CARDS}
+local id, leavingLines = ARGV[1], ARGV[2]
+
+local card = redis.call('HGET', cards, id)
+if not card then return 0 end
+local position, cost, recipients = readCard(card)
+
+local leaving = {}
+for line in leavingLines:gmatch('\\n[^\\n]*') do leaving[line] = '' end
+local remaining = recipients:gsub('\\n[^\\n]*', leaving)
+if remaining == recipients then return 0 end
+
+local kept = indexesOf(remaining)
+for index in pairs(indexesOf(recipients)) do
+  if not kept[index] then redis.call('ZREM', index, id) end
+end
+if remaining ~= '' then
+  redis.call('HSET', cards, id, position .. ' ' .. digits(cost) .. remaining)
+  return 1
+end
+discard(id, cost)
+saveLog()
+if tonumber(position) > clock - REPEAT_WINDOW then redis.call('ZADD', deleted, position, id) end
+return 1
+`);
