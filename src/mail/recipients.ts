@@ -1,0 +1,14 @@
+import { mailLimits } from './limits.js';
+import { headerEnd, repair } from './repair.js';
+
+/** The envelope that a mail's headers imply: From, and each address in To, Cc and Bcc once. */
+export async function headerEnvelope(raw: Buffer): Promise<{ from: string; to: string[] }> {
+  const [{ splitMail }, { addressesIn }] = await Promise.all([import('./parts.js'), import('./headers.js')]);
+  const start = raw.subarray(0, mailLimits.shape.headerBytes);
+  const head = repair(start.subarray(0, headerEnd(start)), () => {});
+  // Past the limit on headers there are none to go by, and the caller asks for a recipient.
+  const mail = await splitMail(head.subarray(0, headerEnd(head)), mailLimits.shape, () => {}).catch(() => {});
+  const addresses = (name: string): string[] =>
+    mail ? addressesIn(mail.fields, name).map(({ address }) => address) : [];
+  return { from: addresses('from')[0] ?? '', to: [...new Set(['to', 'cc', 'bcc'].flatMap(addresses))] };
+}
