@@ -1,0 +1,94 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import type { StoreOptions } from '../../src/store/open.js';
+import { parseRedisUrl } from '../../src/store/redis/address.js';
+import { quietPort, redisServer, startRedis } from '../support/redis.js';
+import { ids, mail, open, temporaryFolder } from './support.js';
+
+async function expectRefusal(options: Partial<StoreOptions>, message: RegExp) {
+  const error = await open(options).catch((cause) => cause);
+  expect(error).toMatchObject({ name: 'SettingError', message: expect.stringMatching(message) });
+  expect(error.message).not.toContain('hunter');
+}
+
+describe('a URL', () => {
+  test.each([
+    ['redis://cache', { topology: 'single', tls: false, endpoints: [{ host: 'cache', port: 6379 }] }],
+    ['rediss://[::1]:7000/2', { tls: true, endpoints: [{ host: '::1', port: 7000 }], database: 2 }],
+    ['redis://:p%40ss@my_redis/', { username: undefined, password: 'p@ss', database: 0 }],
+    ['redis://secret@cache', { username: undefined, password: 'secret' }],
+    ['redis://ada:a/b+c=@:?#@cache\n', { username: 'ada', password: 'a/b+c=@:?#' }],
+    ['redis+cluster://a,b:7001', { topology: 'cluster', endpoints: [{ port: 6379 }, { port: 7001 }] }],
+    [
+      'rediss+sentinel://:pw@a,b:5000/mail/1?sentinelUsername=watch&sentinelPassword=a+b%26=',
+      {
+        endpoints: [{ port: 26_379 }, { port: 5000 }],
+        name: 'mail',
+        database: 1,
+        password: 'pw',
+        sentinelUsername: 'watch',
+        sentinelPassword: 'a+b&=',
+      },
+    ],
+  ])('%j is read', (url, address) => expect(parseRedisUrl(url)).toMatchObject(address));
+
+  test.each([
+    ['', /must be a URL/],
+    ['hunter2@cache:6379', /must be a URL/],
+    ['redis://:hunter2', /needs a host/],
+    ['redis://:hunter2@cache:99999', /port/],
+    ['redis://:hunter2%@cache', /%25/],
+    ['redis://a,b', /several hosts/],
+    ['redis://cache/hunter2', /database number/],
+    ['redis://cache?password=hunter2', /no parameters/],
+    ['redis+sentinel://:hunter2@a', /primary's name/],
+    ['redis+cluster://a/1', /database in a cluster/],
+  ])('%j is refused without being quoted', (url, message) => {
+    expect(() => parseRedisUrl(url)).toThrow(message);
+    expect(() => parseRedisUrl(url)).not.toThrow(/hunter/);
+  });
+});
+
+test('settings that cannot work are refused by name', async () => {
+  const { url: redis } = await startRedis();
+  const secure = redis.replace('redis', 'rediss');
+  await expectRefusal({ redis, dataDir: temporaryFolder() }, /--data-dir cannot go with --redis/);
+  await expectRefusal({ redisReplicas: 1 }, /--redis-replicas needs --redis/);
+  await expectRefusal({ redisCa: 'ca.pem' }, /--redis-ca needs --redis/);
+  await expectRefusal({ redis, redisPrefix: 'a}b' }, /--redis-prefix/);
+  await expectRefusal({ redis, redisCa: 'ca.pem' }, /--redis-ca needs .* rediss/);
+  await expectRefusal({ redis: secure, redisCa: join(temporaryFolder(), 'ca.pem') }, /--redis-ca .*ENOENT/);
+  await expectRefusal({ redis: secure, redisCa: 'package.json' }, /--redis-ca holds no PEM/);
+  await expectRefusal({ redis: `${redis}/99` }, /--redis .*DB index/);
+  await expectRefusal({ redis: redis.replace('redis', 'redis+cluster') }, /cluster support disabled/);
+});
+
+test('TLS and a user who may touch only the prefix work, directly and through a sentinel', async () => {
+  const [key, redisCa] = ['key.pem', 'cert.pem'].map((file) => join(temporaryFolder(), file));
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=test';
+  const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key!, '-out', redisCa!];
+  execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'pipe' });
+  const [port, sentinelPort] = [await quietPort(), await quietPort()];
+  const tls = `tls-cert-file ${redisCa}\ntls-key-file ${key}\ntls-ca-cert-file ${redisCa}\ntls-auth-clients no`;
+  const users = 'requirepass other\nuser mailwire on >p@ss ~{mailwire}:* &{mailwire}:* +@all -@dangerous';
+  await (await redisServer([], `tls-port ${port}\n${tls}\n${users}`)).start();
+  const watching = `tls-replication yes\nsentinel monitor mail 127.0.0.1 ${port} 1\nsentinel auth-pass mail other`;
+  await (
+    await redisServer(['--sentinel'], `tls-port ${sentinelPort}\n${tls}\n${watching}\nrequirepass watch`)
+  ).start();
+
+  const direct = `rediss://mailwire:p%40ss@127.0.0.1:${port}`;
+  const watched = `rediss+sentinel://mailwire:p%40ss@127.0.0.1:${sentinelPort}/mail?sentinelPassword=`;
+  const reader = await open({ redis: direct, redisCa });
+  await new Promise<void>((resolve) => reader.onChange(resolve));
+  const writer = await open({ redis: `${watched}watch`, redisCa });
+  await Promise.all([new Promise<void>((resolve) => reader.onChange(resolve)), writer.append(mail('a'))]);
+  expect(await ids(reader)).toEqual(['a']);
+
+  await expectRefusal({ redis: direct }, /not trusted .* --redis-ca/);
+  await expectRefusal({ redis: direct.replace('p%40ss', 'hunter2'), redisCa }, /WRONGPASS/);
+  await expectRefusal({ redis: `rediss://127.0.0.1:${port}`, redisCa }, /NOAUTH/);
+  await expectRefusal({ redis: direct, redisCa, redisPrefix: 'theirs' }, /NOPERM/);
+  await expectRefusal({ redis: `${watched}hunter2`, redisCa }, /WRONGPASS/);
+});
