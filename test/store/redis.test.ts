@@ -169,7 +169,8 @@ test('a node subscribes only when asked, and rings after its subscription was aw
   await store.append(mail('unannounced'));
   restore();
   await rung();
-  await Promise.all([rung(), (await open({ redis: server.url })).append(mail('announced'))]);
+  const other = await open({ redis: server.url });
+  await Promise.all([rung(), other.append(mail('announced'))]);
 });
 
 test('with a replica to wait for, a mail is on it by the reply, and none is taken without it', async () => {
