@@ -1,6 +1,7 @@
 // Makes sure that the programs which the tests drive are on this machine. On Debian or Ubuntu, as root or
 // with passwordless sudo, it installs the missing ones; anywhere else it names them and fails.
 import { spawnSync } from 'node:child_process';
+import { findChromium } from './chromium.mjs';
 import { run } from './run.mjs';
 
 const works = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
@@ -11,6 +12,8 @@ const tools = {
   swaks: () => works('swaks', '--support'),
   'redis-server': () => works('redis-server', '--version'),
   haproxy: () => works('haproxy', '-v'),
+  chromium: () => findChromium() !== undefined,
+  prometheus: () => works('promtool', '--version'),
   openssl: () => works('openssl', 'version'),
 };
 

@@ -7,3 +7,32 @@ export class StartError extends Error {
 export class SettingError extends StartError {
   override readonly name = 'SettingError';
 }
+
+/** Every reason for which a request or a frame is refused, and its HTTP status. */
+export const REFUSALS = {
+  bad_request: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  not_found: 404,
+  timeout: 404,
+  conflict: 409,
+  too_large: 413,
+  unsupported_type: 415,
+  upgrade_required: 426,
+  rate_limited: 429,
+  internal: 500,
+  unavailable: 503,
+  store_full: 503,
+  busy: 503,
+} as const;
+
+/** A "no" whose message is meant for the client. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+  readonly code: keyof typeof REFUSALS;
+
+  constructor(code: keyof typeof REFUSALS, message: string) {
+    super(message);
+    this.code = code;
+  }
+}

@@ -10,8 +10,8 @@ export const limits = {
   /** JSON bodies other than a message. */
   jsonBodyBytes: 64 * 1024,
   pageSize: 1000,
-  /** Stored bytes behind one page of a list. */
-  pageBytes: 64 * 1024 * 1024,
+  /** A page of a list ends with the message that takes it past this size. */
+  pageBytes: 16 * 1024 * 1024,
   longPollMs: 10 * 60_000,
   heartbeatMs: 30_000,
   /** How long work in flight may go on after a gateway is told to close. */
