@@ -59,25 +59,24 @@ export function matchesAny(patterns: readonly string[], address: string): boolea
 }
 
 export const MAX_ADDRESS_LENGTH = 512;
-export const MAX_PATTERNS = 1000;
+const MAX_PATTERNS = 1000;
 
-function parsePattern(text: string): string {
+function checked(text: string): string {
   const shown = JSON.stringify(text.slice(0, 80));
-  if (text.length > MAX_ADDRESS_LENGTH) {
+  if (text.length > MAX_ADDRESS_LENGTH)
     throw new RangeError(`${shown} is longer than ${MAX_ADDRESS_LENGTH} characters`);
-  }
   if (text.startsWith('@')) throw new RangeError(`${shown} is not an address; write *${text} for a domain`);
   if (/\p{Cc}/u.test(text) || /[\s<>"]/.test(text.replace(/"(?:[^"\\]|\\.)*"/g, ''))) {
     throw new RangeError(`${shown} is not a plain address or pattern, such as ada@example.test`);
   }
-  return canonical(text);
+  return text;
 }
 
 /**
  * Reads addresses and patterns as users write them, comma-separated or as a list.
  * @throws RangeError naming the one that is wrong.
  */
-export function parsePatterns(input: string | readonly string[]): string[] {
+export function splitAddresses(input: string | readonly string[]): string[] {
   const texts = [input]
     .flat()
     .flatMap((text) => text.match(/(?:"(?:[^"\\]|\\.){0,512}"|[^,])+/g) ?? [])
@@ -85,5 +84,10 @@ export function parsePatterns(input: string | readonly string[]): string[] {
     .filter(Boolean);
   if (texts.length === 0) throw new RangeError('give at least one address or pattern');
   if (texts.length > MAX_PATTERNS) throw new RangeError(`give at most ${MAX_PATTERNS} addresses or patterns`);
-  return [...new Set(texts.map(parsePattern))];
+  return texts.map(checked);
+}
+
+/** `splitAddresses`, in canonical form and without repeats. */
+export function parsePatterns(input: string | readonly string[]): string[] {
+  return [...new Set(splitAddresses(input).map(canonical))];
 }

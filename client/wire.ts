@@ -134,6 +134,25 @@ export interface LogEnd {
   clock: number;
 }
 
+/** What a gateway says of itself, and of the key that asked. */
+export interface GatewayInfo {
+  version: string;
+  /** `null` on a node that takes no SMTP itself. */
+  smtp: { port: number; securePort: number | null; startTls: boolean; authRequired: boolean } | null;
+  /** The domains that it accepts; empty where it accepts any. */
+  domains: string[];
+  access: { keyRequired: boolean; scope: string[]; readOnly: boolean; admin: boolean };
+}
+
+export interface KeyInfo {
+  id: string;
+  name: string;
+  to: string[];
+  readOnly: boolean;
+  createdAt: string;
+  expiresAt: string | null;
+}
+
 export type StatusFilter = Delivery['status'] | 'any';
 
 export type GapReason = 'expired' | 'reset';
@@ -161,5 +180,5 @@ export type ServerFrame =
   | ({ type: 'pong'; id: string } & LogEnd)
   | { type: 'subscribed'; id: string; cursor: string }
   | { type: 'mail'; id: string; message: Message }
-  | { type: 'gap'; id: string; reason: GapReason }
+  | { type: 'gap'; id: string; reason: GapReason; cursor: string }
   | { type: 'error'; id?: string; error: WireError };

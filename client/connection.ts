@@ -1,0 +1,170 @@
+import { MailConnectionError } from './errors.js';
+import type { Rest, RestRequest } from './rest.js';
+import { StreamSocket, type FeedRequest } from './socket.js';
+import { preciseTime } from './time.js';
+import { uptime } from './timers.js';
+import type { GapReason, LogEnd, Message, StatusFilter } from './wire.js';
+
+/** Below the idle timeout of common proxies. */
+const POLL_SECONDS = 25;
+/** How long to stay on the long poll before trying a WebSocket again, in microseconds. */
+const POLL_SPELL = 60e6;
+/** The most mails that one subscription asks for at a time, and so the most that wait in this process. */
+const LARGEST_BATCH = 128;
+
+export interface Feed {
+  to: string[];
+  status: StatusFilter;
+  /** A position, exclusive. */
+  after: number;
+}
+
+/** `cursor` is where the feed now stands. */
+export interface FeedEvent {
+  cursor: string;
+  message?: Message;
+  gap?: GapReason;
+}
+
+function feedRequest({ to, status, after }: Feed, limit: number): FeedRequest {
+  // As a time, since a feed may start where no mail is, and a cursor past the log's end means a reset.
+  return { to, status, since: preciseTime(after + 1), limit };
+}
+
+/** Reads the log over a WebSocket, or the long poll where that is blocked, through any loss of either. */
+export class Connection {
+  readonly rest: Rest;
+  readonly #closed: AbortSignal;
+  readonly #onChange: (connected: boolean) => void;
+  #socket: StreamSocket | undefined;
+  #opening: Promise<StreamSocket | undefined> | undefined;
+  #pollUntil = 0;
+  #connected: boolean | undefined;
+
+  constructor(rest: Rest, closed: AbortSignal, onChange: (connected: boolean) => void = () => {}) {
+    this.rest = rest;
+    this.#closed = closed;
+    this.#onChange = onChange;
+    closed.addEventListener('abort', () => this.#socket?.close());
+  }
+
+  /** What to add to `uptime()` to get the store's clock. Of a few round trips, the quickest is trusted. */
+  async clockOffset(signal: AbortSignal): Promise<number> {
+    const sample = async (): Promise<{ trip: number; offset: number }> => {
+      const socket = await this.#open();
+      const sent = uptime();
+      const clock = socket ? await socket.clock() : (await this.end({ signal, patience: 0 })).clock;
+      const trip = uptime() - sent;
+      return { trip, offset: clock - sent - trip / 2 };
+    };
+    let best = { trip: Infinity, offset: 0 };
+    for (let round = 0; round < 3; round++) {
+      const next = await this.rest.persist(sample, { signal });
+      if (next.trip < best.trip) best = next;
+    }
+    return best.offset;
+  }
+
+  end(request: RestRequest): Promise<LogEnd> {
+    return this.rest.json<LogEnd>('/cursor', request);
+  }
+
+  /** The oldest mail in a feed, if it is there now. */
+  async peek(feed: Feed, request: RestRequest): Promise<Message | undefined> {
+    return (await this.#poll(feedRequest(feed, 1), 0, request)).message;
+  }
+
+  /** Every mail in a feed, in order and once, until the signal aborts. `batch` is how many are likely wanted. */
+  async *follow(feed: Feed, batch: number, signal: AbortSignal): AsyncGenerator<FeedEvent> {
+    const request = feedRequest(feed, batch);
+    let events: AsyncGenerator<FeedEvent> | undefined;
+    const nextEvent = async (): Promise<IteratorResult<FeedEvent>> => {
+      try {
+        request.limit = Math.min(request.limit, LARGEST_BATCH);
+        events ??= this.#read(await this.#open(), { ...request }, signal);
+        return await events.next();
+      } catch (error) {
+        events = undefined;
+        if (error instanceof MailConnectionError && !signal.aborted) this.#report(false);
+        throw error;
+      }
+    };
+    try {
+      for (;;) {
+        const { done, value } = await this.rest.persist(nextEvent, { signal, patience: Infinity });
+        if (done) {
+          events = undefined;
+          request.limit *= 2;
+          continue;
+        }
+        this.#report(true);
+        request.after = value.cursor;
+        yield value;
+      }
+    } finally {
+      await events?.return(undefined);
+    }
+  }
+
+  async *#read(
+    socket: StreamSocket | undefined,
+    request: FeedRequest,
+    signal: AbortSignal,
+  ): AsyncGenerator<FeedEvent> {
+    if (socket) {
+      for await (const frame of socket.subscribe(request, signal)) {
+        if (frame.type === 'mail') yield { cursor: frame.message.cursor, message: frame.message };
+        else yield { cursor: frame.cursor, gap: frame.type === 'gap' ? frame.reason : undefined };
+      }
+    } else {
+      // A first request does not wait: its answer says that the gateway is there, and where its log stands.
+      const seconds = request.after !== undefined && this.#connected ? POLL_SECONDS : 0;
+      yield await this.#poll(request, seconds, { signal, patience: 0 });
+    }
+  }
+
+  async #poll(
+    { to, status, since, after }: FeedRequest,
+    seconds: number,
+    request: RestRequest,
+  ): Promise<FeedEvent> {
+    const query = { to: to.join(','), status, since, after, timeout: `${seconds}s` };
+    const options = { ...request, query, silence: seconds * 1000, tolerate: 'timeout' };
+    const { ok, headers, body } = await this.rest.send('/messages/next', options);
+    return {
+      cursor: headers.get('mailwire-cursor') ?? '',
+      gap: (headers.get('mailwire-gap') as GapReason | null) ?? undefined,
+      message: ok ? this.rest.parse<Message>(body) : undefined,
+    };
+  }
+
+  /** Resolves to `undefined` where the long poll must do. All callers share one attempt. */
+  async #open(): Promise<StreamSocket | undefined> {
+    this.#closed.throwIfAborted();
+    if (this.#opening) return this.#opening;
+    if (this.#socket && !this.#socket.closed) return this.#socket;
+    if (uptime() < this.#pollUntil) return undefined;
+    return (this.#opening = this.#dial().finally(() => (this.#opening = undefined)));
+  }
+
+  async #dial(): Promise<StreamSocket | undefined> {
+    for (let attempt = 0; attempt < 2; attempt++) {
+      this.#closed.throwIfAborted();
+      this.#socket = new StreamSocket(this.rest.url, this.rest.apiKey);
+      if (await this.#socket.opened) {
+        this.rest.reached = true;
+        return this.#socket;
+      }
+      // A failed upgrade does not say why. If a plain request fails too, its error is the cause.
+      await this.end({ signal: this.#closed, patience: 0 });
+    }
+    this.#pollUntil = uptime() + POLL_SPELL;
+    return undefined;
+  }
+
+  #report(connected: boolean): void {
+    if (connected === this.#connected) return;
+    this.#connected = connected;
+    this.#onChange(connected);
+  }
+}

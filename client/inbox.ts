@@ -1,0 +1,75 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { MailClient } from './client.js';
+import type { Mail } from './mail.js';
+import type { FilterOptions, ListOptions, NoneOptions, WaitOptions, WatchOptions } from './options.js';
+import type { InboxInfo } from './wire.js';
+
+/** The address is new, so all its mail counts, whatever the client's own `since` says. */
+function allMail<Options extends FilterOptions>(options: Options): Options {
+  return typeof options === 'object' ? { ...options, since: options?.since ?? 'all' } : options;
+}
+
+/**
+ * A fresh address, with the client's calls bound to it.
+ *
+ * @example
+ * const inbox = await client.inbox();
+ * await signUp(inbox.address);
+ * const mail = await inbox.next();
+ */
+export class Inbox implements InboxInfo {
+  readonly address: string;
+  readonly createdAt: string;
+  readonly expiresAt: string;
+  readonly url: string;
+  declare readonly key?: string;
+  readonly #client: MailClient;
+  readonly #remove: () => Promise<void>;
+
+  constructor(info: InboxInfo, client: MailClient, remove: () => Promise<void>) {
+    this.address = info.address;
+    this.createdAt = info.createdAt;
+    this.expiresAt = info.expiresAt;
+    this.url = info.url;
+    if (info.key) this.key = info.key;
+    this.#client = client;
+    this.#remove = remove;
+  }
+
+  next(options: WaitOptions = {}): Promise<Mail> {
+    return this.#client.next(this.address, allMail(options));
+  }
+
+  take(count: number, options: WaitOptions = {}): Promise<Mail[]> {
+    return this.#client.take(this.address, count, allMail(options));
+  }
+
+  none(options: NoneOptions): Promise<void> {
+    return this.#client.none(this.address, allMail(options));
+  }
+
+  watch(options: WatchOptions = {}): AsyncIterableIterator<Mail> {
+    return this.#client.watch(this.address, allMail(options));
+  }
+
+  list(options?: ListOptions): Promise<Mail[]> {
+    return this.#client.list(this.address, options);
+  }
+
+  clear(options?: FilterOptions): Promise<number> {
+    return this.#client.clear(this.address, options);
+  }
+
+  /** Removes the inbox, its key and its mail now, rather than at `expiresAt`. */
+  remove(): Promise<void> {
+    return this.#remove();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.remove();
+  }
+
+  toString(): string {
+    return this.address;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Connection } from './connection.js';
+import { parseCursor } from './cursor.js';
+import { timeText, type FilterOptions, type Since } from './options.js';
+import { parseMoment, positionPast, resolveMoment } from './time.js';
+import { uptime } from './timers.js';
+
+/** The positions that a call looks at, both exclusive. */
+export interface Window {
+  after: number;
+  before: number;
+}
+
+/**
+ * Turns `since`, `until` and `after` into positions. Only this machine's uptime and the store's clock are
+ * used, so a wall clock that is wrong or faked changes nothing.
+ */
+export class Windows {
+  readonly since: Since;
+  readonly #connection: Connection;
+  readonly #madeAt = uptime();
+  /** `'start'` and the client's own `'now'` are measured once, so that all calls agree on them. */
+  #settledOffset: number | undefined;
+
+  constructor(connection: Connection, since: Since) {
+    this.#connection = connection;
+    this.since = since;
+  }
+
+  async resolve(options: FilterOptions, signal: AbortSignal): Promise<Window> {
+    const calledAt = uptime();
+    let measuring: Promise<number> | undefined;
+    const offset = (): Promise<number> => (measuring ??= this.#connection.clockOffset(signal));
+    const settledOffset = async (): Promise<number> => {
+      const measured = this.#settledOffset ?? (await offset());
+      return (this.#settledOffset ??= measured);
+    };
+    const locate = async (time: Since, own: boolean): Promise<number> => {
+      if (time === 'all') return 0;
+      if (time === 'start') return settledOffset();
+      if (time === 'now') return own ? (await settledOffset()) + this.#madeAt : (await offset()) + calledAt;
+      const moment = parseMoment(timeText(time));
+      return resolveMoment(moment, 'ago' in moment ? (await offset()) + calledAt : 0);
+    };
+
+    const { since, until, after } = options;
+    const start = await locate(since ?? (after === undefined ? this.since : 'all'), since === undefined);
+    return {
+      after: Math.max(Math.round(start) - 1, after === undefined ? 0 : parseCursor(after).position),
+      before: until === undefined ? Infinity : positionPast(await locate(until, false)),
+    };
+  }
+}
