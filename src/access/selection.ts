@@ -1,0 +1,69 @@
+import { isPattern, matches, matchesAny } from '../../client/address.js';
+import type { StatusFilter } from '../../client/wire.js';
+import { Refusal } from '../errors.js';
+import { indexFor, WHOLE_LOG } from '../store/indexes.js';
+import type { Entry } from '../store/store.js';
+
+/** Whether some address fits both patterns. */
+function overlap(a: string, b: string): boolean {
+  if (!isPattern(a) || !isPattern(b)) return isPattern(a) ? matches(a, b) : matches(b, a);
+  // With a star in each, whatever the middles ask for can be put between ends that agree.
+  const [startA, startB] = [a.slice(0, a.indexOf('*')), b.slice(0, b.indexOf('*'))];
+  const [endA, endB] = [a.slice(a.lastIndexOf('*') + 1), b.slice(b.lastIndexOf('*') + 1)];
+  return (
+    (startA.startsWith(startB) || startB.startsWith(startA)) && (endA.endsWith(endB) || endB.endsWith(endA))
+  );
+}
+
+/** Of two patterns that must both hold, the index of the narrower is enough. */
+function narrowerIndex(a: string, b: string): string {
+  return !isPattern(b) || indexFor(a) === WHOLE_LOG ? indexFor(b) : indexFor(a);
+}
+
+/** The entry as a scope sees it: with those of its recipients that are inside, or not at all. */
+export function withinScope(scope: readonly string[], entry: Entry | undefined): Entry | undefined {
+  if (!entry || scope.includes('*')) return entry;
+  const recipients = entry.recipients.filter((address) => matchesAny(scope, address));
+  return recipients.length > 0 ? { ...entry, recipients } : undefined;
+}
+
+/** The mail that a caller asked for, narrowed to what it may see. Only `MailView` makes these. */
+export class Selection {
+  /** Between them, they hold every mail that `admit` takes. */
+  readonly indexes: readonly string[];
+  readonly #scope: readonly string[];
+  readonly #addresses: ReadonlySet<string>;
+  readonly #patterns: readonly string[];
+  readonly #status: StatusFilter;
+
+  /** @throws Refusal if no address could ever be in both `to` and the scope. */
+  constructor(scope: readonly string[], to: readonly string[], status: StatusFilter) {
+    const indexes = new Set(
+      to.flatMap((asked) =>
+        scope.filter((own) => overlap(asked, own)).map((own) => narrowerIndex(asked, own)),
+      ),
+    );
+    if (indexes.size === 0) {
+      throw new Refusal(
+        'forbidden',
+        `This key covers ${scope.join(', ')}, and not ${to.slice(0, 5).join(', ')}`,
+      );
+    }
+    this.indexes = indexes.has(WHOLE_LOG) ? [WHOLE_LOG] : [...indexes];
+    this.#scope = scope;
+    this.#addresses = new Set(to);
+    this.#patterns = to.filter(isPattern);
+    this.#status = status;
+  }
+
+  asksFor(address: string): boolean {
+    return this.#addresses.has(address) || matchesAny(this.#patterns, address);
+  }
+
+  /** The entry as the caller may see it, if it was asked for. */
+  admit(entry: Entry): Entry | undefined {
+    if (this.#status !== 'any' && entry.arrival.delivery.status !== this.#status) return undefined;
+    const visible = withinScope(this.#scope, entry);
+    return visible?.recipients.some((address) => this.asksFor(address)) ? visible : undefined;
+  }
+}

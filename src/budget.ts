@@ -1,0 +1,77 @@
+import type { Readable } from 'node:stream';
+import { Refusal } from './errors.js';
+
+/** Each transfer has this much outside the budget, so that large mail cannot crowd out ordinary mail. */
+const FREE_BYTES = 128 * 1024;
+
+/** One transfer's share of the budget. */
+export interface Claim {
+  /** Raises the share to `bytes`. @throws Refusal if the budget cannot spare them. */
+  grow(bytes: number): void;
+  release(): void;
+}
+
+/** Bounds the bytes that uploads and downloads in progress hold in memory together. */
+export class ByteBudget {
+  readonly #total: number;
+  #used = 0;
+
+  constructor(total: number) {
+    this.#total = total;
+  }
+
+  claim(): Claim {
+    let held = 0;
+    return {
+      grow: (bytes) => {
+        const more = Math.max(bytes - FREE_BYTES - held, 0);
+        // A transfer that is alone always fits, or a small budget would refuse it for ever.
+        if (more > 0 && this.#used > held && this.#used + more > this.#total) {
+          throw new Refusal(
+            'busy',
+            'Too many large transfers are under way (--max-in-flight); try again shortly',
+          );
+        }
+        held += more;
+        this.#used += more;
+      },
+      release: () => {
+        this.#used -= held;
+        held = 0;
+      },
+    };
+  }
+}
+
+export interface SizeLimit {
+  bytes: number;
+  /** What to call the limit in a refusal. */
+  name: string;
+}
+
+/** Reads a stream whole. Past the limit or the budget it rejects, and the rest flows by unkept. */
+export function collect(stream: Readable, limit: SizeLimit, claim: Claim): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const keep = (chunk: Buffer): void => {
+      try {
+        size += chunk.length;
+        if (size > limit.bytes)
+          throw new Refusal('too_large', `It is larger than ${limit.name}, ${limit.bytes} bytes`);
+        claim.grow(size);
+        chunks.push(chunk);
+      } catch (error) {
+        stream.off('data', keep).off('end', finish).resume();
+        chunks.length = 0;
+        reject(error);
+      }
+    };
+    // Always a copy: a chunk may be a small view that pins a socket's whole read buffer.
+    const finish = (): void => resolve(Buffer.concat(chunks.splice(0), size));
+    const cut = (): void =>
+      reject(new Refusal('bad_request', 'The connection closed before all data had come'));
+    if (stream.destroyed) return cut();
+    stream.on('data', keep).on('end', finish).on('error', cut);
+  });
+}

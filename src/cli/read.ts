@@ -1,0 +1,73 @@
+// mailwire next, tail and inbox.
+import { MailError } from '../../client/errors.js';
+import type { FilterOptions, InboxOptions, Mail, WaitOptions } from '../../client/index.js';
+import { printable, quote } from '../../client/text.js';
+import { clientFor } from './connect.js';
+import type { GatewayFlags } from './options.js';
+import { print, printJson } from './output.js';
+
+export type Part = 'json' | 'code' | 'link' | 'text' | 'html';
+
+/** A script runs its trigger first and this command after, so mail from before the start has to count. */
+const RECENT = '1m';
+
+function partOf(mail: Mail, part: Exclude<Part, 'json'>): string {
+  if (part === 'code' || part === 'link') return printable(mail[part]());
+  if (mail[part] === '') throw new MailError(`The mail ${quote(mail.subject)} has no ${part} part.`);
+  return mail[part];
+}
+
+export async function next(
+  address: string,
+  flags: GatewayFlags & WaitOptions & { print: Part },
+): Promise<void> {
+  const { url, apiKey, print: part, ...options } = flags;
+  const client = clientFor({ url, apiKey });
+  try {
+    const mail = await client.next(address, { since: options.after ? undefined : RECENT, ...options });
+    if (part === 'json') printJson(mail);
+    else print(partOf(mail, part));
+  } finally {
+    await client.close();
+  }
+}
+
+function lineOf({ receivedAt, envelope, from, subject, codes, delivery }: Mail): string {
+  const remark =
+    delivery.status === 'refused' ? `[refused ${delivery.code}]` : codes[0] && `[code ${codes[0]}]`;
+  return [receivedAt, `${from?.address ?? envelope.from} → ${envelope.to.join(', ')}`, subject, remark]
+    .flatMap((field) => (field ? printable(field) : []))
+    .join('  ');
+}
+
+export async function tail(
+  pattern: string,
+  flags: GatewayFlags & FilterOptions & { json?: true },
+): Promise<void> {
+  const { url, apiKey, json, ...options } = flags;
+  let lost = false;
+  const client = clientFor({ url, apiKey }, (connected) => {
+    if (connected)
+      console.error(lost ? 'Connected again.' : `Waiting for mail to ${pattern} on ${client.url}`);
+    else console.error('Lost the gateway; trying again.');
+    lost ||= !connected;
+  });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void client.close());
+  process.stdout.once('error', () => void client.close());
+  const onGap = (reason: string): void => console.error(`Some mail may be missing (${reason}).`);
+  for await (const mail of client.watch(pattern, { ...options, onGap })) {
+    if (json) printJson(mail, { oneLine: true });
+    else print(lineOf(mail));
+  }
+}
+
+export async function inbox({
+  url,
+  apiKey,
+  json,
+  ...options
+}: GatewayFlags & InboxOptions & { json?: true }): Promise<void> {
+  const created = await clientFor({ url, apiKey }).inbox(options);
+  if (json) printJson(created);
+  else print(created.address);
+}

@@ -1,0 +1,102 @@
+import { styleText } from 'node:util';
+import { Option, type Command } from 'commander';
+import { formatDuration } from '../../client/time.js';
+import {
+  flagOf,
+  resolveConfig,
+  settingEntries,
+  variableOf,
+  type Config,
+  type GatewayOptions,
+} from '../config.js';
+import { SettingError } from '../errors.js';
+import type { RunningGateway } from '../gateway.js';
+import { hostAndPort } from '../listen.js';
+import { version } from '../version.js';
+
+/** Docker sends SIGKILL after 10 s. */
+const EXIT_DEADLINE = 4800;
+
+export const VARIABLES_HELP =
+  'Each flag of serve is also a variable: --smtp-port is MAILWIRE_SMTP_PORT. The flag wins.';
+
+export function addSettings(command: Command): Command {
+  for (const [name, { argument, help, many, default: usual }] of settingEntries) {
+    const flag = usual === true ? flagOf(name).replace('--', '--no-') : flagOf(name);
+    const remark = many
+      ? ' (repeatable)'
+      : argument && usual !== undefined
+        ? ` (default: ${usual as string})`
+        : '';
+    const option = new Option(argument ? `${flag} <${argument}>` : flag, help + remark);
+    command.addOption(
+      many ? option.argParser((value, earlier?: string[]) => [...(earlier ?? []), value]) : option,
+    );
+  }
+  return command.addHelpText('after', `\n${VARIABLES_HELP}`);
+}
+
+function readSettings(command: Command, environment: NodeJS.ProcessEnv): Config {
+  const options: Record<string, unknown> = { noSimulate: environment[variableOf('noSimulate')] || undefined };
+  const fromVariables = new Set(options.noSimulate ? ['noSimulate'] : []);
+  for (const [name, { many }] of settingEntries) {
+    const variable = environment[variableOf(name)];
+    if (command.getOptionValueSource(name) === 'cli') {
+      options[name] = command.getOptionValue(name);
+    } else if (variable) {
+      options[name] = many
+        ? variable
+            .split(',')
+            .map((each) => each.trim())
+            .filter(Boolean)
+        : variable;
+      fromVariables.add(name);
+    }
+  }
+  try {
+    return resolveConfig(options as GatewayOptions);
+  } catch (error) {
+    const { message } = error as SettingError;
+    const source = [...fromVariables].find((name) => message.startsWith(`${flagOf(name)} `));
+    throw source ? new SettingError(`${message} (from ${variableOf(source)})`) : error;
+  }
+}
+
+function banner({ url, smtp }: RunningGateway, config: Config): string {
+  const host = config.host ?? 'localhost';
+  const web = config.publicUrl ?? (config.host ? url : url.replace('127.0.0.1', 'localhost'));
+  const place = config.redis ? 'in Redis' : config.dataDir ? `in ${config.dataDir}` : 'in memory';
+  const rows = [
+    smtp.port > 0 && ['SMTP', hostAndPort(host, smtp.port)],
+    smtp.securePort !== undefined && ['SMTPS', hostAndPort(host, smtp.securePort)],
+    config.role === 'ingest' ? ['Health', `${url}/readyz`] : ['Inbox', web],
+    config.role !== 'ingest' && ['API', `${web}/api/v1`],
+    ['Mail', `${place}, for ${formatDuration(config.retention)}`],
+  ].filter((row) => row !== false);
+  const lines = rows.map(([label = '', value]) => `  ${styleText('dim', label.padEnd(7))}${value}\n`);
+  return `\n  ${styleText('bold', 'Mailwire')} ${version}\n\n${lines.join('')}\n`;
+}
+
+export async function serve(command: Command): Promise<void> {
+  const config = readSettings(command, process.env);
+  // From here on a signal is heard, even one that comes during start-up.
+  const stopped = new Promise((resolve) =>
+    ['SIGTERM', 'SIGINT'].forEach((signal) => process.once(signal, resolve)),
+  );
+  void stopped.then(() => setTimeout(() => process.exit(0), EXIT_DEADLINE).unref());
+
+  const [{ runGateway }, { createLogger }] = await Promise.all([import('../gateway.js'), import('./log.js')]);
+  const log = createLogger(config.logLevel);
+  const gateway = await runGateway(config, log);
+  const { url, smtp } = gateway;
+  if (process.stdout.isTTY && config.logLevel !== 'silent') process.stdout.write(banner(gateway, config));
+  else
+    log.info(
+      { version, role: config.role, url, smtp: smtp.port > 0 ? smtp : undefined },
+      'Mailwire is ready',
+    );
+
+  await stopped;
+  await gateway.close();
+  log.info({}, 'Mailwire has stopped');
+}

@@ -1,0 +1,111 @@
+// The whole system, wired once:
+//
+//   SMTP, HTTP ──> intake ──> store (an ordered log) ──> hub ──> WebSocket, long poll, webhook
+//                               └──────────────────────> views ──> REST
+import { setMaxListeners } from 'node:events';
+import { FULL_ACCESS, type Grant } from './access/grant.js';
+import { Inboxes } from './access/inboxes.js';
+import { Keys } from './access/keys.js';
+import { MailView } from './access/view.js';
+import { ByteBudget } from './budget.js';
+import { loadCertificate } from './certificate.js';
+import type { Config } from './config.js';
+import { Refusal } from './errors.js';
+import { faultReporter } from './faults.js';
+import { listenForHttp } from './http/server.js';
+import { Intake } from './ingest/intake.js';
+import { listenForSmtp } from './ingest/smtp.js';
+import { Transactions } from './ingest/transaction.js';
+import { hostAndPort, isLoopback, reachableAt } from './listen.js';
+import type { Logger } from './logger.js';
+import { MailReader } from './mail/reader.js';
+import { Metrics } from './metrics.js';
+import { Hub } from './push/hub.js';
+import { Webhooks } from './push/webhooks/webhooks.js';
+import { repeat } from './repeat.js';
+import { openStore } from './store/open.js';
+
+export interface RunningGateway {
+  /** Of its HTTP listener. */
+  url: string;
+  /** With `role: 'api'` there is no SMTP listener, and the port is 0. `securePort` is that of implicit TLS. */
+  smtp: { host: string; port: number; securePort?: number };
+  /** Its TLS certificate in PEM, for clients to trust. */
+  certificate?: string;
+  /** Finishes the mail in flight, tells every client, and frees the ports. */
+  close(): Promise<void>;
+}
+
+export async function runGateway(config: Config, log: Logger): Promise<RunningGateway> {
+  // Parts close in reverse, and within a few seconds even if a client or the store does not play along.
+  const closers: (() => unknown)[] = [];
+  let closed: Promise<void> | undefined;
+  const close = (): Promise<void> =>
+    (closed ??= (async () => {
+      for (const closer of closers.reverse()) await closer();
+    })());
+
+  try {
+    const certificate = await loadCertificate(config);
+    const metrics = new Metrics();
+    const report = faultReporter(log, metrics);
+    const budget = new ByteBudget(config.maxInFlight);
+    const reader = new MailReader();
+    closers.push(() => reader.close());
+    const store = await openStore(config, log);
+    closers.push(() => store.close());
+
+    const viewFor = (grant: Grant): MailView => new MailView(store, grant);
+    const keys = new Keys(store, config.apiKey);
+    const inboxes = new Inboxes(store, keys, config);
+    const intake = new Intake({ store, reader, log, metrics, config });
+    const hub = new Hub(store, metrics, report);
+    const webhooks = new Webhooks(store, config, { hub, view: viewFor(FULL_ACCESS), log, metrics });
+    closers.push(
+      () => hub.close(),
+      () => webhooks.close(),
+    );
+    closers.push(repeat(1000, async () => inboxes.expire(await store.sweep()), report));
+    closers.push(repeat(400, () => keys.review(), report));
+    if (config.role !== 'ingest' || config.webhook.length > 0)
+      closers.push(repeat(1000, () => webhooks.tick(), report));
+
+    const transactions = new Transactions(intake, store.records, config.simulate);
+    const shared = { config, budget, metrics, report };
+    const smtp =
+      config.role === 'api' ? undefined : await listenForSmtp({ ...shared, transactions, certificate, log });
+    closers.push(() => smtp?.close());
+
+    const closing = new AbortController();
+    setMaxListeners(0, closing.signal);
+    const services = { ...shared, health: store, viewFor, keys, inboxes, intake, reader, hub, webhooks };
+    const http = await listenForHttp(
+      { ...services, smtp: smtp?.info ?? null, closing: closing.signal },
+      certificate,
+    );
+    closers.push(async () => {
+      // Senders first, so that their last mails still reach those who are waiting.
+      await smtp?.close();
+      closing.abort(new Refusal('unavailable', 'The gateway is shutting down'));
+      await http.close();
+    });
+
+    if (!keys.required && !isLoopback(config.host)) {
+      log.warn(
+        {},
+        `Listening on ${config.host} with no --api-key: anyone who can reach it can read and delete all mail`,
+      );
+    }
+    const host = reachableAt(config.host);
+    const { port = 0, securePort = null } = smtp?.info ?? {};
+    return {
+      url: `${config.https ? 'https' : 'http'}://${hostAndPort(host, http.port)}`,
+      smtp: { host, port, ...(securePort !== null && { securePort }) },
+      certificate: certificate?.cert,
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,99 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Context } from 'hono';
+import type { GenericSchema, ObjectEntries, InferOutput, StrictObjectSchema } from 'valibot';
+import type { GatewayInfo } from '../../client/wire.js';
+import type { Grant } from '../access/grant.js';
+import type { Inboxes } from '../access/inboxes.js';
+import type { Keys } from '../access/keys.js';
+import type { MailView } from '../access/view.js';
+import type { ByteBudget } from '../budget.js';
+import type { Config } from '../config.js';
+import type { Refusal } from '../errors.js';
+import type { Report } from '../faults.js';
+import type { Intake } from '../ingest/intake.js';
+import type { MailReader } from '../mail/reader.js';
+import type { Metrics } from '../metrics.js';
+import type { Hub } from '../push/hub.js';
+import type { Peer } from '../push/peer.js';
+import type { Webhooks } from '../push/webhooks/webhooks.js';
+import type { Store } from '../store/store.js';
+
+/** What routes work with. The store's mail is not among it: that comes as the caller's `view`. */
+export interface Services {
+  config: Config;
+  health: Pick<Store, 'check' | 'usage'>;
+  viewFor(grant: Grant): MailView;
+  keys: Keys;
+  inboxes: Inboxes;
+  intake: Intake;
+  reader: MailReader;
+  budget: ByteBudget;
+  metrics: Metrics;
+  report: Report;
+  smtp: GatewayInfo['smtp'];
+  /** Aborts, with a `Refusal`, when the gateway starts to close. */
+  closing: AbortSignal;
+  hub: Hub;
+  webhooks: Webhooks;
+}
+
+export interface Bindings {
+  incoming: IncomingMessage;
+  outgoing?: ServerResponse;
+  /** Only on a request for a WebSocket. It completes the handshake, and the route's response is then unused. */
+  upgrade?: (open: (peer: Peer) => void) => void;
+}
+
+export type HttpContext = Context<{ Bindings: Bindings }>;
+
+export interface Call<Query = unknown, Body = unknown> {
+  c: HttpContext;
+  services: Services;
+  grant: Grant;
+  view: MailView;
+  query: Query;
+  body: Body;
+}
+
+/** `nothing` is open to all. `everything` is any key whose scope is `*`. */
+export type Need = 'nothing' | 'read' | 'write' | 'everything' | 'admin';
+
+/** A schema is JSON; a string is the media type of other content. */
+export type Payload = GenericSchema | string;
+
+/** All that there is to say about a route: the router, its guard and the OpenAPI document are made from this. */
+export interface Route<Query = unknown, Body = unknown> {
+  method: 'GET' | 'POST' | 'DELETE';
+  path: string;
+  needs: Need;
+  /** A route without a summary is left out of the OpenAPI document. */
+  doc?: {
+    id: string;
+    summary: string;
+    status?: 201 | 204 | 101;
+    gives?: Payload;
+    takes?: Record<string, Payload>;
+  };
+  /** Served by ingest nodes too. */
+  everyRole?: true;
+  query?: ObjectEntries;
+  /** Unknown query parameters are ignored, not refused. */
+  lenient?: true;
+  body?: GenericSchema<unknown, Body>;
+  /** Where a key may come from, besides `Authorization: Bearer`. */
+  key?(c: HttpContext): string | undefined;
+  /** Answers a refusal in another form than ours. */
+  refuse?(c: HttpContext, refusal: Refusal): Response;
+  handle(call: Call<Query, Body>): Response | Promise<Response>;
+}
+
+export type QueryOf<Entries extends ObjectEntries> = InferOutput<StrictObjectSchema<Entries, undefined>>;
+
+/** Types a route's handler from its schemas. */
+export function route<Entries extends ObjectEntries = Record<never, never>, Body = undefined>(
+  definition: Route<QueryOf<Entries>, Body> & { query?: Entries },
+): Route {
+  return definition;
+}
+
+export const API = '/api/v1';

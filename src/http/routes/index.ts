@@ -1,0 +1,37 @@
+import { mailsacRoutes } from '../mailsac/rest.js';
+import { mailsacSocket } from '../mailsac/socket.js';
+import { outsideUrl } from '../request.js';
+import { API, route, type Route } from '../route.js';
+import { inboxRoutes } from './inboxes.js';
+import { keyRoutes } from './keys.js';
+import { messagePartRoutes } from './message-parts.js';
+import { messageRoutes } from './messages.js';
+import { statusRoutes } from './status.js';
+import { streamRoute } from './stream.js';
+import { submitRoutes } from './submit.js';
+import { webhookRoutes } from './webhooks.js';
+
+const openApi = route({
+  method: 'GET',
+  path: `${API}/openapi.json`,
+  needs: 'read',
+  doc: { id: 'getOpenApi', summary: 'This document', gives: 'application/json' },
+  async handle({ c, services }) {
+    const { describeApi } = await import('../openapi.js');
+    return c.json(describeApi(routes, outsideUrl(c, services)));
+  },
+});
+
+export const routes: Route[] = [
+  ...messageRoutes,
+  ...messagePartRoutes,
+  ...submitRoutes,
+  streamRoute,
+  ...inboxRoutes,
+  ...keyRoutes,
+  ...webhookRoutes,
+  ...statusRoutes,
+  openApi,
+  ...mailsacRoutes,
+  mailsacSocket,
+];

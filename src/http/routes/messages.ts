@@ -1,0 +1,148 @@
+import * as v from 'valibot';
+import { formatCursor, parseCursor } from '../../../client/cursor.js';
+import { oneLine, shorten, visibleText } from '../../../client/text.js';
+import { formatDuration } from '../../../client/time.js';
+import type { MessageSummary } from '../../../client/wire.js';
+import { noSuchMessage } from '../../access/view.js';
+import { Refusal } from '../../errors.js';
+import { limits } from '../../limits.js';
+import { longPoll } from '../../push/long-poll.js';
+import { countField, durationField, patternsField, statusField, textField } from '../../schemas.js';
+import { messageJson, messageOf } from '../../store/message.js';
+import type { Entry } from '../../store/store.js';
+import { contentTest, filters, rangeOf, switchField } from '../filters.js';
+import { lifeOf } from '../request.js';
+import { JSON_TYPE, sendBytes } from '../respond.js';
+import { API, route, type Route } from '../route.js';
+import { shapes } from '../shapes.js';
+
+function summaryJson(entry: Entry, before: string): Buffer {
+  const { text, html, headers: _headers, ...rest } = messageOf(entry);
+  const summary: MessageSummary = {
+    ...rest,
+    preview: shorten(oneLine(text.slice(0, 2000)) || visibleText(html.slice(0, 200_000)), 200),
+  };
+  return Buffer.from(before + JSON.stringify(summary));
+}
+
+const list = route({
+  method: 'GET',
+  path: `${API}/messages`,
+  needs: 'read',
+  doc: { id: 'listMessages', summary: 'Stored mail, newest first', gives: shapes.MessagePage },
+  query: {
+    ...filters,
+    limit: v.optional(countField(limits.pageSize), '50'),
+    page: v.optional(textField('The nextPage of the page before', parseCursor)),
+    full: switchField,
+  },
+  async handle(call) {
+    const { view, query } = call;
+    const { after, before } = await rangeOf(query, view);
+    const range = {
+      after,
+      before: Math.min(before, query.page?.position ?? before),
+      expected: query.limit + 1,
+    };
+    const wanted = contentTest(query);
+    const items: Buffer[] = [];
+    let bytes = 0;
+    let last: Entry | undefined;
+    let nextPage: string | null = null;
+    for await (const entry of view.newestFirst(view.select(query.to, query.status), range)) {
+      if (!wanted(entry)) continue;
+      if (last && (items.length === query.limit || bytes > limits.pageBytes)) {
+        nextPage = formatCursor(last);
+        break;
+      }
+      items.push((query.full ? messageJson : summaryJson)(entry, last ? ',' : ''));
+      bytes += items.at(-1)!.length;
+      last = entry;
+    }
+    const closing = Buffer.from(`],"nextPage":${JSON.stringify(nextPage)}}`);
+    return sendBytes(call, Buffer.concat([Buffer.from('{"messages":['), ...items, closing]), JSON_TYPE);
+  },
+});
+
+const next = route({
+  method: 'GET',
+  path: `${API}/messages/next`,
+  needs: 'read',
+  doc: {
+    id: 'nextMessage',
+    summary: 'The oldest match, waiting if there is none yet',
+    gives: shapes.Message,
+  },
+  query: {
+    ...filters,
+    timeout: v.optional(durationField('How long to wait', '0s', formatDuration(limits.longPollMs)), '30s'),
+  },
+  async handle(call) {
+    const { c, services, view, query } = call;
+    const { to, status, timeout } = query;
+    // Waiting for mail is not being idle.
+    c.env.incoming.socket.setTimeout(timeout + services.config.idleTimeout);
+    const poll = {
+      ...query,
+      selection: view.select(to, status),
+      wanted: contentTest(query),
+      signal: lifeOf(call),
+    };
+    const { entry, cursor, gap } = await longPoll(services.hub, poll);
+    c.header('mailwire-cursor', formatCursor(cursor));
+    if (gap) c.header('mailwire-gap', gap);
+    if (entry) return sendBytes(call, messageJson(entry), JSON_TYPE);
+    throw new Refusal(
+      'timeout',
+      `No matching mail for ${shorten(to.join(', '), 200)} within ${formatDuration(timeout)}`,
+    );
+  },
+});
+
+const get = route({
+  method: 'GET',
+  path: `${API}/messages/:id`,
+  needs: 'read',
+  doc: { id: 'getMessage', summary: 'One message', gives: shapes.Message },
+  handle: async (call) =>
+    sendBytes(call, messageJson(await call.view.get(call.c.req.param('id')!)), JSON_TYPE),
+});
+
+const remove = route({
+  method: 'DELETE',
+  path: `${API}/messages/:id`,
+  needs: 'write',
+  doc: {
+    id: 'deleteMessage',
+    summary: "Delete a message, or with `to` only those recipients' copies",
+    status: 204,
+  },
+  query: { to: filters.to },
+  async handle({ c, view, query }) {
+    const id = c.req.param('id')!;
+    if (!(await view.remove(await view.get(id), view.select(query.to, 'any')))) noSuchMessage(id);
+    return c.body(null, 204);
+  },
+});
+
+const clear = route({
+  method: 'DELETE',
+  path: `${API}/messages`,
+  needs: 'write',
+  doc: {
+    id: 'deleteMessages',
+    summary: 'Delete matching mail; it stays for its other recipients',
+    gives: shapes.Deleted,
+  },
+  query: { ...filters, to: patternsField, status: v.optional(statusField, 'any') },
+  async handle({ c, view, query }) {
+    const deleted = await view.clear(
+      view.select(query.to, query.status),
+      await rangeOf(query, view),
+      contentTest(query),
+    );
+    return c.json({ deleted });
+  },
+});
+
+export const messageRoutes: Route[] = [list, next, get, remove, clear];

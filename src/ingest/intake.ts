@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import { canonical, domainOf, matchesAny } from '../../client/address.js';
+import type { Arrival, Delivery, Envelope, Verdicts, Warning } from '../../client/wire.js';
+import type { Logger } from '../logger.js';
+import type { MailReader, Reading } from '../mail/reader.js';
+import type { Metrics } from '../metrics.js';
+import type { Entry, Store } from '../store/store.js';
+import { behaviourOf } from './simulate.js';
+
+export interface Incoming {
+  raw: Buffer;
+  envelope: Envelope;
+  /** What was wrong on the way in. All recipients see these, so they name none. */
+  warnings?: Warning[];
+  /** Default: delivered. */
+  delivery?: Delivery;
+  verdicts?: Verdicts;
+  spam?: boolean;
+}
+
+export interface IntakeParts {
+  store: Store;
+  reader: MailReader;
+  log: Logger;
+  metrics: Metrics;
+  config: { domain: string[]; simulate: boolean };
+}
+
+/** Subjects often carry the code or the link, and logs travel further than mail. */
+function withoutSecrets({ subject, codes }: Reading): string {
+  const masked = codes
+    .slice(0, 10)
+    .reduce((text, code) => text.replaceAll(code, '***'), subject.slice(0, 200));
+  return masked.replace(/:\/\/\S+|\p{Nd}(?:[ -]?\p{Nd}){3,}/gu, '***');
+}
+
+/** The one step that every way in ends with. */
+export class Intake {
+  readonly #parts: IntakeParts;
+
+  constructor(parts: IntakeParts) {
+    this.#parts = parts;
+  }
+
+  /** Why `--domain` rules this recipient out; `undefined` if it does not. */
+  objectionTo(address: string): string | undefined {
+    const { config, metrics } = this.#parts;
+    if (config.domain.length === 0 || matchesAny(config.domain, domainOf(canonical(address))))
+      return undefined;
+    metrics.refused.domain++;
+    return `This gateway takes mail only for ${config.domain.join(', ')} (--domain)`;
+  }
+
+  /** Parses and stores a mail. When this resolves, the mail is safe and its sender may be told so. */
+  async accept({ raw, envelope, warnings = [], verdicts, ...given }: Incoming): Promise<Entry> {
+    const { store, reader, log, metrics, config } = this.#parts;
+    const spellings = new Map<string, string>();
+    for (const address of envelope.to)
+      if (!spellings.has(canonical(address))) spellings.set(canonical(address), address);
+    const recipients = [...spellings.keys()];
+    const junk = config.simulate
+      ? recipients.map(behaviourOf).find((each) => each?.kind === 'spam')
+      : undefined;
+
+    const reading = await reader.read(raw, warnings);
+    const named = new Set(reading.named.map(canonical));
+    // A refusal at RCPT has no headers, and so no recipient that they hide.
+    const hidden =
+      given.delivery?.status === 'refused' && raw.length === 0
+        ? []
+        : recipients.filter((each) => !named.has(each));
+    const arrival: Arrival = {
+      id: randomUUID(),
+      size: raw.length,
+      envelope: { ...envelope, to: [...spellings.values()] },
+      bcc: hidden.map((address) => ({ name: '', address: spellings.get(address)! })),
+      delivery: given.delivery ?? { status: 'delivered', code: 250, behaviour: junk?.tag ?? null },
+      spam: given.spam === true || junk !== undefined,
+      ...(verdicts && { verdicts }),
+    };
+
+    const { content } = reading;
+    const cursor = await store.append({ arrival, recipients, content, raw }).catch((error: unknown) => {
+      metrics.refused.store++;
+      throw error;
+    });
+    const { id, size, delivery } = arrival;
+    if (delivery.status === 'delivered') metrics.accepted++;
+    else metrics.refused.simulated++;
+    const line = {
+      id,
+      from: envelope.from,
+      to: arrival.envelope.to,
+      subject: withoutSecrets(reading),
+      size,
+      code: delivery.code,
+    };
+    log.info(line, delivery.status === 'delivered' ? 'Mail received' : 'Mail refused');
+    return { ...cursor, arrival, recipients, content };
+  }
+}

@@ -1,0 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SMTPServerAuthentication } from 'smtp-server';
+import { sameSecret } from '../secrets.js';
+
+const FREE_FAILURES = 3;
+const FIRST_PAUSE = 500;
+const LONGEST_PAUSE = 10_000;
+const MEMORY = 10 * 60_000;
+const REMEMBERED_CLIENTS = 10_000;
+
+/** Milliseconds for which a client that has failed this many times in a row waits for each verdict. */
+export function pauseAfter(failures: number): number {
+  return failures < FREE_FAILURES
+    ? 0
+    : Math.min(FIRST_PAUSE * 2 ** (failures - FREE_FAILURES), LONGEST_PAUSE);
+}
+
+/** Checks logins against `--smtp-auth`, ever more slowly for a client address that keeps failing. */
+export class Doorman {
+  readonly #user: string;
+  readonly #password: string;
+  readonly #pause: (milliseconds: number) => Promise<unknown>;
+  /** The client that failed longest ago comes first. */
+  readonly #failures = new Map<string, { count: number; at: number }>();
+
+  constructor(
+    credentials: string,
+    pause = (milliseconds: number) => sleep(milliseconds, undefined, { ref: false }),
+  ) {
+    const colon = credentials.indexOf(':');
+    this.#user = credentials.slice(0, colon);
+    this.#password = credentials.slice(colon + 1);
+    this.#pause = pause;
+  }
+
+  async admits(login: SMTPServerAuthentication, client: string): Promise<boolean> {
+    const rightUser = sameSecret(login.username ?? '', this.#user);
+    const rightPassword =
+      login.method === 'CRAM-MD5'
+        ? login.validatePassword(this.#password)
+        : sameSecret(login.password ?? login.accessToken ?? '', this.#password);
+    const right = rightUser && rightPassword;
+
+    const earlier = this.#failures.get(client);
+    const count = earlier && Date.now() - earlier.at < MEMORY ? earlier.count : 0;
+    this.#failures.delete(client);
+    if (!right) this.#failures.set(client, { count: count + 1, at: Date.now() });
+    if (this.#failures.size > REMEMBERED_CLIENTS) this.#failures.delete(this.#failures.keys().next().value!);
+
+    // A right guess waits too, or the lack of a quick yes would be a quick no.
+    if (pauseAfter(count) > 0) await this.#pause(pauseAfter(count));
+    return right;
+  }
+}

@@ -1,0 +1,129 @@
+// smtp-server's callbacks, as calls on `Transactions`.
+import type {
+  SMTPServerDataStream,
+  SMTPServerError,
+  SMTPServerOptions,
+  SMTPServerSession,
+} from 'smtp-server';
+import type { Envelope, Warning } from '../../client/wire.js';
+import { collect, type ByteBudget } from '../budget.js';
+import type { Refusal } from '../errors.js';
+import type { Report } from '../faults.js';
+import type { Logger } from '../logger.js';
+import type { Metrics } from '../metrics.js';
+import type { Reply } from './simulate.js';
+import { Doorman } from './smtp-auth.js';
+import type { EnvelopeAddress } from './smtp-internals.js';
+import type { HangUp, Transactions } from './transaction.js';
+
+export interface HandlerParts {
+  transactions: Transactions;
+  budget: ByteBudget;
+  log: Logger;
+  metrics: Metrics;
+  report: Report;
+  config: { maxSize: number; smtpAuth: string | undefined };
+}
+
+/** Only a mail that can never fit gets a 5xx. Whatever else went wrong may pass, so the sender should retry. */
+const FAULT_REPLIES: Partial<Record<Refusal['code'], [number, string]>> = {
+  too_large: [552, '5.3.4'],
+  store_full: [452, '4.3.1'],
+  busy: [452, '4.3.1'],
+};
+
+const IMPROPER_PATH: Warning = {
+  code: 'envelope-syntax',
+  message:
+    'An address in MAIL FROM or RCPT TO was not of the form <name@domain>; it was read as the plain address',
+};
+
+function envelopeOf(session: SMTPServerSession, to: EnvelopeAddress[]): Envelope {
+  return {
+    from: session.envelope.mailFrom ? session.envelope.mailFrom.address : '',
+    to: to.map(({ address }) => address),
+    remoteAddress: session.remoteAddress,
+    tls: session.secure,
+    user: (session.user as { name: string } | undefined)?.name ?? null,
+  };
+}
+
+/** smtp-server takes a refusal as an error, but never looks at its stack. */
+const asError = ({ code, text }: Reply): SMTPServerError => ({
+  name: 'Reply',
+  message: text,
+  responseCode: code,
+});
+
+export function smtpHandlers({
+  transactions,
+  budget,
+  log,
+  metrics,
+  report,
+  config,
+}: HandlerParts): SMTPServerOptions {
+  const doorman = config.smtpAuth === undefined ? undefined : new Doorman(config.smtpAuth);
+  const maxSize = { bytes: config.maxSize, name: '--max-size' };
+  const connections = new WeakMap<SMTPServerSession, AbortController>();
+  const connectionOf = (session: SMTPServerSession): AbortController =>
+    connections.get(session) ?? connections.set(session, new AbortController()).get(session)!;
+  const hangUpOf =
+    (session: SMTPServerSession): HangUp =>
+    () =>
+      connectionOf(session).signal;
+
+  const faultReply = (error: unknown): Reply => {
+    // An abort means that the sender has gone, so this reply is for nobody.
+    if ((error as Error).name === 'AbortError') return { code: 421, text: '4.4.2 Connection lost' };
+    const refusal = report(error);
+    const [code, status] = FAULT_REPLIES[refusal.code] ?? [451, '4.3.0'];
+    return { code, text: `${status} The mail was not stored. ${refusal.message}` };
+  };
+
+  const receive = async (stream: SMTPServerDataStream, session: SMTPServerSession): Promise<Reply> => {
+    const { mailFrom, rcptTo } = session.envelope;
+    const improper = [mailFrom as EnvelopeAddress, ...rcptTo].some(({ proper }: EnvelopeAddress) => !proper);
+    const claim = budget.claim();
+    try {
+      const raw = await collect(stream, maxSize, claim).catch((refusal: Refusal) => {
+        if (refusal.code !== 'bad_request') metrics.refused[refusal.code === 'busy' ? 'busy' : 'size']++;
+        log.warn({ client: session.remoteAddress }, `A mail was not stored. ${refusal.message}`);
+        throw refusal;
+      });
+      const incoming = {
+        raw,
+        envelope: envelopeOf(session, rcptTo),
+        warnings: improper ? [IMPROPER_PATH] : [],
+      };
+      return await transactions.data(incoming, hangUpOf(session));
+    } finally {
+      claim.release();
+    }
+  };
+
+  return {
+    onConnect: (_session, done) => done(),
+    onSecure: (_socket, _session, done) => done(),
+    onMailFrom: (_address, _session, done) => done(),
+    onClose: (session) => connectionOf(session).abort('closed'),
+    onAuth(login, { remoteAddress }, done) {
+      void Promise.resolve(doorman?.admits(login, remoteAddress) ?? true).then((admitted) => {
+        if (admitted) return done(null, { user: { name: login.username ?? '' } });
+        log.warn({ client: remoteAddress }, 'An SMTP login did not match --smtp-auth');
+        done(asError({ code: 535, text: '5.7.8 Wrong user name or password (--smtp-auth)' }));
+      });
+    },
+    onRcptTo(address, session, done) {
+      void transactions
+        .recipient(envelopeOf(session, [address]), hangUpOf(session))
+        .catch(faultReply)
+        .then((refusal) => done(refusal && asError(refusal)));
+    },
+    onData(stream, session, done) {
+      void receive(stream, session)
+        .catch(faultReply)
+        .then((reply) => (reply.code === 250 ? done(null, reply.text) : done(asError(reply))));
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
+import type { GatewayInfo } from '../../client/wire.js';
+import type { Certificate } from '../certificate.js';
+import type { Config } from '../config.js';
+import { limits } from '../limits.js';
+import { listen, stopListening } from '../listen.js';
+import { smtpHandlers, type HandlerParts } from './smtp-handlers.js';
+import { SmtpEngine } from './smtp-internals.js';
+
+export interface SmtpListener {
+  info: NonNullable<GatewayInfo['smtp']>;
+  /** Lets mail in flight finish, and sends every sender away with 421. */
+  close(): Promise<void>;
+}
+
+/** Takes mail for any address, from anyone, and looks nothing up. */
+export async function listenForSmtp(
+  parts: HandlerParts & { config: Config; certificate?: Certificate },
+): Promise<SmtpListener> {
+  const { config, certificate, log } = parts;
+  // Some senders upgrade whenever they may and then reject the certificate, so it is offered only on request.
+  const startTls = config.tls || (config.tlsCert !== undefined && !config.https);
+  const handlers = smtpHandlers(parts);
+  const engines: SmtpEngine[] = [];
+  const servers: Server[] = [];
+  const sockets = new Set<Socket>();
+
+  const open = async (port: number, flag: string, secure: boolean): Promise<number> => {
+    const engine = new SmtpEngine(
+      {
+        ...handlers,
+        ...certificate,
+        name: 'mailwire',
+        secure,
+        hideSTARTTLS: !startTls,
+        authMethods: ['PLAIN', 'LOGIN', 'CRAM-MD5', 'XOAUTH2'],
+        authOptional: config.smtpAuth === undefined,
+        authRequiredMessage: 'Log in first: this gateway was started with --smtp-auth',
+        allowInsecureAuth: true,
+        disableReverseLookup: true,
+        disabledCommands: ['WIZ', 'SHELL', 'KILL', 'XCLIENT', 'XFORWARD'],
+        hideENHANCEDSTATUSCODES: false,
+        size: config.maxSize,
+        maxRecipients: limits.recipientsPerMail,
+        socketTimeout: config.idleTimeout,
+        logger: false,
+      },
+      () => sockets.size > config.maxConnections,
+    );
+    const lost = (error: Error): void => log.warn({}, `An SMTP connection failed: ${error.message.trim()}`);
+    engine.on('error', lost);
+    engine.on('unwantedTls', () =>
+      log.warn({}, 'A sender asked for STARTTLS. Start with --tls, or turn TLS off in the sender'),
+    );
+    engines.push(engine);
+
+    const serve = (socket: Socket): void => engine.connect(socket);
+    const create = (): Server => {
+      const server = secure
+        ? createTlsServer({ ...certificate }, serve).on('tlsClientError', lost)
+        : createServer(serve);
+      // Past the limit a sender is told so. Well past it, there is no room even for that.
+      server.maxConnections = config.maxConnections + 100;
+      return server.prependListener('connection', (socket: Socket) => {
+        sockets.add(socket.on('close', () => sockets.delete(socket)));
+      });
+    };
+    const listener = await listen(create, { host: config.host, port, flag });
+    servers.push(...listener.servers);
+    return listener.port;
+  };
+
+  const close = async (): Promise<void> => {
+    const stopped = stopListening(servers.splice(0), limits.closeGraceMs, () => {
+      for (const engine of engines) engine.drain({ force: true });
+      setImmediate(() => sockets.forEach((socket) => socket.destroy()));
+    });
+    for (const engine of engines) engine.drain();
+    await stopped;
+  };
+
+  try {
+    const port = await open(config.smtpPort, '--smtp-port', false);
+    const securePort =
+      config.smtpsPort === undefined ? null : await open(config.smtpsPort, '--smtps-port', true);
+    return { info: { port, securePort, startTls, authRequired: config.smtpAuth !== undefined }, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

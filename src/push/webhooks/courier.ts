@@ -1,0 +1,175 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
+import { formatCursor, parseCursor, type Cursor } from '../../../client/cursor.js';
+import type { MailView } from '../../access/view.js';
+import type { Logger } from '../../logger.js';
+import type { Metrics } from '../../metrics.js';
+import type { Entry } from '../../store/store.js';
+import type { Hub } from '../hub.js';
+import type { Subscription } from '../subscription.js';
+import { bodyOf, headersOf, type Format } from './payload.js';
+import { post } from './target.js';
+
+const CONCURRENT_REQUESTS = 8;
+/** Beyond these, further mail waits in the log until deliveries finish. */
+const MOST_PENDING = 256;
+const MOST_PENDING_BYTES = 16 * 1024 * 1024;
+/** About a day. */
+const MOST_ATTEMPTS = 300;
+const ATTEMPTS_LISTED = 100;
+
+/** Milliseconds before the next try: 1 s, 2 s, 4 s and so on, up to 5 minutes. */
+export function backoff(failures: number): number {
+  return Math.min(1000 * 2 ** (failures - 1), 300_000);
+}
+
+export interface Webhook {
+  id: string;
+  url: string;
+  to: string[];
+  format: Format;
+  secret?: string;
+  /** The store's clock when it was made. Older mail is not sent. */
+  since: number;
+}
+
+export interface Attempt {
+  messageId: string;
+  /** Counted from 1. */
+  attempt: number;
+  at: string;
+  outcome: 'delivered' | 'retrying' | 'abandoned';
+  /** The HTTP status, where the endpoint answered. */
+  status: number | null;
+  error: string | null;
+}
+
+/** All that another node needs to take over. */
+export interface Progress {
+  /** Every mail up to here is delivered, abandoned or pending. */
+  cursor?: string;
+  /** Failures so far, by message id. */
+  pending: Record<string, number>;
+  /** Newest first. */
+  attempts: Attempt[];
+}
+
+export interface CourierParts {
+  hub: Hub;
+  view: MailView;
+  log: Logger;
+  metrics: Metrics;
+}
+
+/** Delivers one webhook's mail, at least once. Each mail retries by itself, so a bad one holds up no other. */
+export class Courier {
+  readonly progress: Progress;
+  readonly #webhook: Webhook;
+  readonly #parts: CourierParts;
+  readonly #subscription: Subscription;
+  readonly #inTurn = pLimit(CONCURRENT_REQUESTS);
+  readonly #stop = new AbortController();
+  #held = { count: 0, bytes: 0 };
+  #relief: { promise: Promise<void>; resolve(): void } | undefined;
+
+  /** `resumed` are the entries of `progress.pending`. */
+  constructor(webhook: Webhook, progress: Progress, resumed: Entry[], parts: CourierParts) {
+    this.progress = progress;
+    this.#webhook = webhook;
+    this.#parts = parts;
+    setMaxListeners(0, this.#stop.signal);
+    for (const entry of resumed) void this.#deliver(entry);
+
+    const reach = (cursor: Cursor): void => void (progress.cursor = formatCursor(cursor));
+    const start =
+      progress.cursor === undefined
+        ? { since: { at: webhook.since } }
+        : { after: parseCursor(progress.cursor) };
+    this.#subscription = parts.hub.subscribe(
+      { selection: parts.view.select(webhook.to, 'any'), ...start },
+      {
+        started: reach,
+        gap: (reason, cursor) => {
+          parts.log.warn(
+            { webhook: webhook.id, reason },
+            'Mail may have gone before a webhook could deliver it',
+          );
+          reach(cursor);
+        },
+        congestion: () => this.#congestion(),
+        mail: (entry) => {
+          reach(entry);
+          void this.#deliver(entry);
+        },
+      },
+    );
+  }
+
+  /** What is under way stays pending. */
+  close(): void {
+    this.#subscription.close();
+    this.#stop.abort();
+  }
+
+  #congestion(): Promise<void> | undefined {
+    if (this.#held.count < MOST_PENDING && this.#held.bytes < MOST_PENDING_BYTES) return undefined;
+    if (!this.#relief) {
+      let resolve!: () => void;
+      this.#relief = { promise: new Promise((settle) => (resolve = settle)), resolve };
+    }
+    return this.#relief.promise;
+  }
+
+  /** It holds the entry itself, so a test that deletes its mail at once does not cancel the delivery. */
+  async #deliver(entry: Entry): Promise<void> {
+    const { pending } = this.progress;
+    const { id } = entry.arrival;
+    const { signal } = this.#stop;
+    pending[id] ??= 0;
+    this.#hold(entry, 1);
+    while ((await this.#inTurn(() => this.#attempt(entry, pending[id]! + 1))) === 'retrying') {
+      await sleep(backoff(++pending[id]), undefined, { signal, ref: false }).catch(() => {});
+    }
+    if (signal.aborted) return;
+    delete pending[id];
+    this.#hold(entry, -1);
+    this.#relief?.resolve();
+    this.#relief = undefined;
+  }
+
+  #hold({ content }: Entry, change: 1 | -1): void {
+    this.#held.count += change;
+    this.#held.bytes += change * content.length;
+  }
+
+  /** Resolves to `undefined` once the courier is closed. */
+  async #attempt(entry: Entry, attempt: number): Promise<Attempt['outcome'] | undefined> {
+    const { id, url, format, secret } = this.#webhook;
+    const { signal } = this.#stop;
+    const messageId = entry.arrival.id;
+    let status: number | null = null;
+    let error: string | null = null;
+    try {
+      signal.throwIfAborted();
+      const body = bodyOf(entry, format);
+      status = await post(url, headersOf(`msg_${id}_${messageId}`, body, secret), body, signal);
+      if (status < 200 || status > 299)
+        error = `HTTP ${status}${status >= 300 && status < 400 ? '; redirects are not followed' : ''}`;
+    } catch (cause) {
+      error = (cause as Error).message || String((cause as NodeJS.ErrnoException).code);
+    }
+    if (signal.aborted) return undefined;
+
+    const outcome = error === null ? 'delivered' : attempt < MOST_ATTEMPTS ? 'retrying' : 'abandoned';
+    const { attempts } = this.progress;
+    attempts.unshift({ messageId, attempt, at: new Date().toISOString(), outcome, status, error });
+    attempts.splice(ATTEMPTS_LISTED);
+    this.#parts.metrics.webhookAttempts[error === null ? 'delivered' : 'failed']++;
+    // The URL stays out of the log: a chat service's is its secret.
+    if (error !== null && (attempt === 1 || outcome === 'abandoned')) {
+      this.#parts.log.warn({ webhook: id, id: messageId, outcome }, `A webhook delivery failed: ${error}`);
+    }
+    return outcome;
+  }
+}

@@ -1,0 +1,96 @@
+import { randomUUID } from 'node:crypto';
+import type { Records } from '../../store/store.js';
+import { Courier, type CourierParts, type Progress, type Webhook } from './courier.js';
+
+/** How long after a node's death another takes over. A holder renews its lease at every tick. */
+const LEASE = 5000;
+const LEASES = 'webhook-lease';
+const PROGRESS = 'webhook-progress';
+
+/** Runs a courier for each webhook whose lease this node holds, so that in a cluster one node sends each. */
+export class Dispatcher {
+  readonly #node = randomUUID();
+  readonly #records: Records;
+  readonly #parts: CourierParts;
+  /** With the progress as it was last stored. */
+  readonly #couriers = new Map<string, { courier: Courier; saved: string | undefined }>();
+
+  constructor(records: Records, parts: CourierParts) {
+    this.#records = records;
+    this.#parts = parts;
+  }
+
+  /** Takes up, renews and lets go of webhooks, and stores how far each has come. Calls must not overlap. */
+  async tick(webhooks: Webhook[]): Promise<void> {
+    for (const id of this.#couriers.keys()) {
+      if (!webhooks.some((webhook) => webhook.id === id)) await this.forget(id);
+    }
+    const outcomes = await Promise.allSettled(webhooks.map((webhook) => this.#tend(webhook)));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  async progress(id: string): Promise<Progress> {
+    return this.#couriers.get(id)?.courier.progress ?? this.#load(id);
+  }
+
+  async forget(id: string): Promise<void> {
+    this.#drop(id);
+    await this.#records.delete(PROGRESS, id);
+    await this.#records.delete(LEASES, id);
+  }
+
+  /** Hands everything over, so that the next node or the next start need not wait for the lease. */
+  async close(): Promise<void> {
+    const handovers = [...this.#couriers].map(async ([id, { courier }]) => {
+      courier.close();
+      if (!(await this.#records.swap(LEASES, id, this.#node, this.#node, LEASE))) return;
+      await this.#save(id);
+      await this.#records.delete(LEASES, id);
+    });
+    await Promise.allSettled(handovers);
+  }
+
+  async #tend(webhook: Webhook): Promise<void> {
+    const { id } = webhook;
+    const holder = await this.#records.get(LEASES, id);
+    const free = holder === undefined || holder === this.#node;
+    if (!free || !(await this.#records.swap(LEASES, id, holder, this.#node, LEASE))) return this.#drop(id);
+    if (this.#couriers.has(id)) return this.#save(id);
+
+    const progress = await this.#load(id);
+    const found = await Promise.all(
+      Object.keys(progress.pending).map((messageId) => this.#parts.view.find(messageId)),
+    );
+    const resumed = found.filter((entry) => entry !== undefined);
+    if (resumed.length < found.length) {
+      this.#parts.log.warn(
+        { webhook: id, count: found.length - resumed.length },
+        'Mail was deleted before a webhook could deliver it',
+      );
+    }
+    progress.pending = Object.fromEntries(
+      resumed.map(({ arrival }) => [arrival.id, progress.pending[arrival.id]!]),
+    );
+    const courier = new Courier(webhook, progress, resumed, this.#parts);
+    this.#couriers.set(id, { courier, saved: undefined });
+    await this.#save(id);
+  }
+
+  async #load(id: string): Promise<Progress> {
+    const json = await this.#records.get(PROGRESS, id);
+    return json === undefined ? { pending: {}, attempts: [] } : (JSON.parse(json) as Progress);
+  }
+
+  async #save(id: string): Promise<void> {
+    const running = this.#couriers.get(id);
+    const json = running && JSON.stringify(running.courier.progress);
+    if (!running || json === undefined || json === running.saved) return;
+    await this.#records.set(PROGRESS, id, json);
+    running.saved = json;
+  }
+
+  #drop(id: string): void {
+    this.#couriers.get(id)?.courier.close();
+    this.#couriers.delete(id);
+  }
+}

@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import pLimit from 'p-limit';
+import { isoTime } from '../../../client/cursor.js';
+import { uptime } from '../../../client/timers.js';
+import { Refusal } from '../../errors.js';
+import { sha256 } from '../../secrets.js';
+import type { Store } from '../../store/store.js';
+import type { Attempt, CourierParts, Webhook } from './courier.js';
+import { Dispatcher } from './dispatcher.js';
+
+const KIND = 'webhook';
+const MOST_WEBHOOKS = 100;
+
+export interface WebhookInfo extends Pick<Webhook, 'id' | 'url' | 'to' | 'format'> {
+  createdAt: string;
+  source: 'api' | 'flag';
+}
+
+const isFlagged = (id: string): boolean => id.startsWith('flag');
+
+function infoOf({ id, url, to, format, since }: Webhook): WebhookInfo {
+  // A flag's URL is the operator's, and its path may be a secret.
+  const shown = isFlagged(id)
+    ? { url: `${new URL(url).origin}/…`, source: 'flag' as const }
+    : { url, source: 'api' as const };
+  return { id, to, format, createdAt: isoTime(since), ...shown };
+}
+
+/** The webhooks of `--webhook`, which each node knows for itself, and those of the API, which the store keeps. */
+export class Webhooks {
+  readonly #store: Store;
+  readonly #dispatcher: Dispatcher;
+  readonly #flags: { webhook: string[]; webhookSecret: string | undefined };
+  readonly #startedAt = uptime();
+  readonly #inOrder = pLimit(1);
+  #flagged: Webhook[] | undefined;
+  #closed = false;
+
+  constructor(
+    store: Store,
+    flags: { webhook: string[]; webhookSecret: string | undefined },
+    parts: CourierParts,
+  ) {
+    this.#store = store;
+    this.#flags = flags;
+    this.#dispatcher = new Dispatcher(store.records, parts);
+  }
+
+  /** To be called about once a second. */
+  tick(): Promise<void> {
+    return this.#inOrder(async () => (this.#closed ? undefined : this.#dispatcher.tick(await this.#all())));
+  }
+
+  async create(request: Pick<Webhook, 'url' | 'to' | 'format'>): Promise<WebhookInfo & { secret: string }> {
+    if ((await this.#all()).length >= MOST_WEBHOOKS)
+      throw new Refusal('conflict', `There are ${MOST_WEBHOOKS} webhooks already, which is the limit`);
+    const secret = `whsec_${randomBytes(24).toString('base64')}`;
+    const webhook = {
+      id: randomBytes(8).toString('hex'),
+      ...request,
+      secret,
+      since: (await this.#store.state()).now,
+    };
+    await this.#store.records.set(KIND, webhook.id, JSON.stringify(webhook));
+    // It exists now. If it cannot be started yet, a later tick will do that, and report why not.
+    await this.tick().catch(() => {});
+    return { ...infoOf(webhook), secret };
+  }
+
+  async list(): Promise<WebhookInfo[]> {
+    return (await this.#all()).sort((a, b) => a.since - b.since).map(infoOf);
+  }
+
+  async attempts(id: string): Promise<Attempt[]> {
+    await this.#mustExist(id);
+    return (await this.#dispatcher.progress(id)).attempts;
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.#mustExist(id);
+    if (isFlagged(id))
+      throw new Refusal('conflict', 'This webhook comes from --webhook; remove the flag instead');
+    await this.#store.records.delete(KIND, id);
+    await this.#inOrder(() => this.#dispatcher.forget(id));
+  }
+
+  close(): Promise<void> {
+    this.#closed = true;
+    return this.#inOrder(() => this.#dispatcher.close());
+  }
+
+  async #mustExist(id: string): Promise<void> {
+    if (!(await this.#all()).some((webhook) => webhook.id === id))
+      throw new Refusal('not_found', 'There is no such webhook');
+  }
+
+  async #all(): Promise<Webhook[]> {
+    const stored = [...(await this.#store.records.list(KIND)).values()].map(
+      (json) => JSON.parse(json) as Webhook,
+    );
+    return [...(this.#flagged ??= await this.#fromFlags()), ...stored];
+  }
+
+  async #fromFlags(): Promise<Webhook[]> {
+    const { webhook: urls, webhookSecret: secret } = this.#flags;
+    const since = Math.floor((await this.#store.state()).now - (uptime() - this.#startedAt));
+    // The id comes from the URL, so every node and every start agrees on it.
+    return [...new Set(urls)].map((url) => ({
+      id: `flag${sha256(url).toString('hex', 0, 6)}`,
+      url,
+      to: ['*'],
+      format: 'json',
+      secret,
+      since,
+    }));
+  }
+}
