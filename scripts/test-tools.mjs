@@ -13,7 +13,6 @@ const tools = {
   'redis-server': () => works('redis-server', '--version'),
   haproxy: () => works('haproxy', '-v'),
   chromium: () => findChromium() !== undefined,
-  prometheus: () => works('promtool', '--version'),
   openssl: () => works('openssl', 'version'),
 };
 
