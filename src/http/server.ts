@@ -27,6 +27,8 @@ export async function listenForHttp(
   const upgrades = new Upgrades(app, Math.min(limits.heartbeatMs, config.idleTimeout));
   const respond = getRequestListener((request, bindings) => app.fetch(request, bindings as Bindings), {
     overrideGlobalObjects: false,
+    // HTTP/1.0 needs no Host header, and load balancers' health checks send none.
+    hostname: 'localhost',
   });
   const sockets = new Set<Socket>();
 
