@@ -12,8 +12,8 @@ const MAILBOX = String.raw`(?:"(?:[^"\\]|\\.)*"|[^\s<>"])*`;
 const SOURCE_ROUTE = /^@[^:]*:/;
 const FORMS = [
   new RegExp(`^<(${MAILBOX})>(\\s.*)?$`),
-  // A display name inside the brackets or before them, or spaces around the address.
-  new RegExp(`^<?(?:"[^"]*"|[^<>"])*<\\s*(${MAILBOX})\\s*>(?:\\s*>)?(\\s.*)?$`),
+  // A display name inside the brackets or before them, or spaces around the address. `AUTH=<>` is neither.
+  new RegExp(`^<?(?:"[^"]*"|[^<>"])*(?<!=)<\\s*(${MAILBOX})\\s*>(?:\\s*>)?(\\s.*)?$`),
   new RegExp(`^(${MAILBOX})(\\s.*)?$`),
 ];
 
