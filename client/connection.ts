@@ -7,8 +7,8 @@ import type { GapReason, LogEnd, Message, StatusFilter } from './wire.js';
 
 /** Below the idle timeout of common proxies. */
 const POLL_SECONDS = 25;
-/** How long to stay on the long poll before trying a WebSocket again, in microseconds. */
-const POLL_SPELL = 60e6;
+/** How long to stay on the long poll before trying a WebSocket again, in microseconds. It doubles each time. */
+const POLL_SPELL = { first: 0.25e6, longest: 300e6 };
 /** The most mails that one subscription asks for at a time, and so the most that wait in this process. */
 const LARGEST_BATCH = 128;
 
@@ -39,6 +39,7 @@ export class Connection {
   #socket: StreamSocket | undefined;
   #opening: Promise<StreamSocket | undefined> | undefined;
   #pollUntil = 0;
+  #pollSpell = POLL_SPELL.first;
   #connected: boolean | undefined;
 
   constructor(rest: Rest, closed: AbortSignal, onChange: (connected: boolean) => void = () => {}) {
@@ -153,12 +154,14 @@ export class Connection {
       this.#socket = new StreamSocket(this.rest.url, this.rest.apiKey);
       if (await this.#socket.opened) {
         this.rest.reached = true;
+        this.#pollSpell = POLL_SPELL.first;
         return this.#socket;
       }
       // A failed upgrade does not say why. If a plain request fails too, its error is the cause.
       await this.end({ signal: this.#closed, patience: 0 });
     }
-    this.#pollUntil = uptime() + POLL_SPELL;
+    this.#pollUntil = uptime() + this.#pollSpell;
+    this.#pollSpell = Math.min(this.#pollSpell * 2, POLL_SPELL.longest);
     return undefined;
   }
 

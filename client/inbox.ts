@@ -4,11 +4,6 @@ import type { Mail } from './mail.js';
 import type { FilterOptions, ListOptions, NoneOptions, WaitOptions, WatchOptions } from './options.js';
 import type { InboxInfo } from './wire.js';
 
-/** The address is new, so all its mail counts, whatever the client's own `since` says. */
-function allMail<Options extends FilterOptions>(options: Options): Options {
-  return typeof options === 'object' ? { ...options, since: options?.since ?? 'all' } : options;
-}
-
 /**
  * A fresh address, with the client's calls bound to it.
  *
@@ -37,19 +32,19 @@ export class Inbox implements InboxInfo {
   }
 
   next(options: WaitOptions = {}): Promise<Mail> {
-    return this.#client.next(this.address, allMail(options));
+    return this.#client.next(this.address, this.#sinceCreated(options));
   }
 
   take(count: number, options: WaitOptions = {}): Promise<Mail[]> {
-    return this.#client.take(this.address, count, allMail(options));
+    return this.#client.take(this.address, count, this.#sinceCreated(options));
   }
 
   none(options: NoneOptions): Promise<void> {
-    return this.#client.none(this.address, allMail(options));
+    return this.#client.none(this.address, this.#sinceCreated(options));
   }
 
   watch(options: WatchOptions = {}): AsyncIterableIterator<Mail> {
-    return this.#client.watch(this.address, allMail(options));
+    return this.#client.watch(this.address, this.#sinceCreated(options));
   }
 
   list(options?: ListOptions): Promise<Mail[]> {
@@ -71,5 +66,10 @@ export class Inbox implements InboxInfo {
 
   toString(): string {
     return this.address;
+  }
+
+  /** The address is new, so all its mail counts, whatever the client's own `since` says. */
+  #sinceCreated<Options extends FilterOptions>(options: Options): Options {
+    return typeof options === 'object' ? { ...options, since: options?.since ?? this.createdAt } : options;
   }
 }

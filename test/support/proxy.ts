@@ -11,6 +11,7 @@ export async function proxyFor(url, { blockWebSockets = false } = {}) {
     /** While false, every new connection is dropped. */
     open: true,
     upgrades: 0,
+    bytesToClient: 0,
     /** Drops every connection, or with `onlyWebSockets` those alone. */
     cut({ onlyWebSockets = false } = {}) {
       for (const pair of pairs) if (pair.upgrade || !onlyWebSockets) pair.destroy();
@@ -41,7 +42,7 @@ export async function proxyFor(url, { blockWebSockets = false } = {}) {
         'error',
         pair.destroy,
       );
-      pair.far.write(first);
+      pair.far.on('data', ({ length }) => (proxy.bytesToClient += length)).write(first);
       near.pipe(pair.far).pipe(near);
     });
   });
