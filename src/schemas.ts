@@ -81,6 +81,8 @@ export function validate<Output>(
   input: unknown,
   what: string,
 ): Output {
+  if (Array.isArray(input))
+    throw new Refusal('bad_request', `The ${what}s must come as a JSON object, not a list`);
   const result = v.safeParse(schema, input, { abortEarly: true });
   if (result.success) return result.output;
   throw new Refusal('bad_request', shorten(describe(result.issues[0], what, schema), 500));

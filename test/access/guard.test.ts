@@ -1,0 +1,95 @@
+// Walks the router itself, so that a route which is added without a guard fails here.
+import { expect, test, vi } from 'vitest';
+import { resolveConfig } from '../../src/config.js';
+import { createApp } from '../../src/http/app.js';
+import { gatewayForTest } from '../support/gateway.js';
+import { dialSocket } from '../support/stream.js';
+
+const VICTIM = 'ada@red.test';
+const SECRET = 'classified';
+
+/** The only routes that need no key: health, and the web inbox's static files. */
+const OPEN = /^GET \/(?:healthz|readyz|assets\/.*)?$/;
+const ADMIN_ONLY = /\/(?:keys|webhooks)/;
+const SOCKETS = { '/api/v1/stream': `?to=${VICTIM}&since=1h`, '/incoming-messages': `?addresses=${VICTIM}` };
+/** What makes a request valid, so that nothing but the key can be why it fails. */
+const VALID = {
+  'GET /api/v1/messages/next': { query: `?to=${VICTIM}&timeout=0s` },
+  'DELETE /api/v1/messages': { query: `?to=${VICTIM}` },
+  'POST /api/v1/messages': { json: { to: VICTIM } },
+  'POST /api/v1/inboxes': { json: { domain: 'red.test' } },
+  'POST /api/v1/inbound/sendgrid': { form: { envelope: JSON.stringify({ to: [VICTIM] }), text: 'x' } },
+};
+
+const mounted = createApp({ config: resolveConfig({}) }).routes;
+const guarded = mounted.filter(({ method, path }) => method !== 'ALL' && !OPEN.test(`${method} ${path}`));
+
+async function setUp() {
+  const gateway = await gatewayForTest({ apiKey: 'admin' });
+  await gateway.send(VICTIM, {
+    subject: SECRET,
+    text: SECRET,
+    html: SECRET,
+    attachments: [{ filename: 'a', content: SECRET }],
+  });
+  const { id } = await gateway.client.next(VICTIM);
+
+  async function call({ method, path }, key) {
+    if (path in SOCKETS) {
+      const socket = await dialSocket(`${gateway.url}${path}${SOCKETS[path]}${key ? `&key=${key}` : ''}`);
+      // Mailsac's protocol refuses in its first frame.
+      return socket.status === 101 ? { status: 200, ...(await socket.frame()) } : socket;
+    }
+    const { query = '', json, form } = VALID[`${method} ${path}`] ?? {};
+    const body =
+      form && Object.entries(form).reduce((data, field) => (data.append(...field), data), new FormData());
+    const filled = path.replace(':id', id).replace(':address', VICTIM).replace(/:\w+/g, '0');
+    return gateway.api(`/${filled}${query}`, { method, key, json, ...(body && { body }) });
+  }
+
+  async function walk(key) {
+    const answers = [];
+    for (const route of guarded)
+      answers.push({ ...route, name: `${route.method} ${route.path}`, ...(await call(route, key)) });
+    expect((await gateway.client.list('*')).map((mail) => mail.id)).toEqual([id]);
+    return answers;
+  }
+  return { ...gateway, walk };
+}
+
+test('the router has one middleware, and besides it only routes that the walks below cover', () => {
+  expect(mounted.filter(({ method }) => method === 'ALL')).toHaveLength(1);
+  expect(guarded.map(({ path }) => path)).toEqual(
+    expect.arrayContaining([...Object.keys(SOCKETS), '/metrics', '/api/v1/openapi.json']),
+  );
+});
+
+test('with no key, a wrong key, an expired key or a revoked key, every route is a 401', async () => {
+  const { walk, newKey, api } = await setUp();
+  const expired = await newKey('*', { ttl: '1ms' });
+  await vi.waitFor(async () => expect((await api('/keys')).body.keys).toEqual([]), 30_000);
+  const revoked = (await api('/keys', { json: { name: 'gone', to: ['*'] } })).body;
+  await api(`/keys/${revoked.id}`, { method: 'DELETE' });
+  const forged = (await newKey('*')).replace(/.{5}$/, 'aaaaa');
+  for (const key of [null, 'admin2', forged, expired, revoked.key]) {
+    for (const { name, status } of await walk(key)) expect(status, `${name} with ${key}`).toBe(401);
+  }
+  expect((await api('//readyz', { key: null })).status).toBe(200);
+});
+
+test('a read-only key reads, and can change nothing', async () => {
+  const { walk, newKey } = await setUp();
+  for (const { name, method, path, status } of await walk(await newKey('*', { readOnly: true }))) {
+    expect(status, name).toBe(method === 'GET' && !ADMIN_ONLY.test(path) ? 200 : 403);
+  }
+});
+
+test("another team's key sees nothing of the mail, and can change nothing", async () => {
+  const { walk, newKey } = await setUp();
+  const harmless = ['messages', 'cursor', 'info', 'openapi.json'].map((name) => `GET /api/v1/${name}`);
+  for (const { name, path, status, body } of await walk(await newKey('*@blue.test'))) {
+    const byId = path.includes(':id') && !ADMIN_ONLY.test(path);
+    expect(status, name).toBe(harmless.includes(name) ? 200 : byId ? 404 : 403);
+    expect(JSON.stringify(body ?? ''), name).not.toContain(SECRET);
+  }
+});
