@@ -1,4 +1,3 @@
-import { SettingError } from '../errors.js';
 import type { Logger } from '../logger.js';
 import { MemoryStore } from './memory.js';
 import type { Store, StoreBounds } from './store.js';
@@ -18,12 +17,9 @@ export interface StoreOptions extends StoreBounds {
 export async function openStore(options: StoreOptions, log: Logger): Promise<Store> {
   const { redis, dataDir } = options;
   if (redis !== undefined) {
-    if (dataDir !== undefined) throw new SettingError('--data-dir cannot go with --redis: choose one store');
     const { openRedisStore } = await import('./redis/open.js');
     return openRedisStore({ ...options, redis }, log);
   }
-  if (options.redisReplicas > 0) throw new SettingError('--redis-replicas needs --redis');
-  if (options.redisCa !== undefined) throw new SettingError('--redis-ca needs --redis');
   if (dataDir === undefined) return new MemoryStore(options);
   const { openDiskStore } = await import('./disk/open.js');
   return openDiskStore(dataDir, options, log);

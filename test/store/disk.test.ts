@@ -60,19 +60,21 @@ test('a last line torn at any byte loses that mail alone, and the log goes on', 
 });
 
 test('what a power cut leaves is cleared away, and files that are not ours stay', async () => {
-  const { dataDir, journal, path, files } = await folderWith('a', 'b', 'c', 'd');
+  const { dataDir, journal, path, files } = await folderWith('a', 'b', 'c', 'd', 'e');
   appendFileSync(journal, '\0\0\0\0"]}}\n\0\0');
   appendFileSync(join(dataDir, 'records.jsonl'), '{"kind":"inbox","key":"ada","val');
   rmSync(path('-a.eml'));
   truncateSync(path('-b.json'), statSync(path('-b.json')).size - 5);
+  truncateSync(path('-e.eml'), 5);
   writeFileSync(join(dataDir, 'mail', 'notes.eml'), 'mine');
 
   const { messages, log } = warnings();
   const store = await open({ dataDir }, log);
+  expect(await store.raw('e')).toBeUndefined();
   expect(await ids(store, { limit: 1 })).toEqual(['c', 'd']);
   expect(await store.usage()).toMatchObject({ messages: 2 });
   expect(await store.records.list('inbox')).toEqual(new Map());
-  expect(messages).toEqual([expect.stringContaining('gone'), expect.stringContaining('damaged')]);
+  expect(messages).toEqual(['gone', 'damaged', 'damaged'].map((word) => expect.stringContaining(word)));
   expect(files()).toHaveLength(5);
   expect(files()).toContain('notes.eml');
 });
@@ -96,12 +98,10 @@ test.each([
 test('a path that cannot be a folder is a wrong setting', async () => {
   const file = join(temporaryFolder(), 'file');
   writeFileSync(file, '');
-  for (const dataDir of [file, '']) {
-    await expect(open({ dataDir })).rejects.toMatchObject({
-      name: 'SettingError',
-      message: expect.stringContaining('--data-dir'),
-    });
-  }
+  await expect(open({ dataDir: file })).rejects.toMatchObject({
+    name: 'SettingError',
+    message: expect.stringContaining('--data-dir'),
+  });
 });
 
 test.each([

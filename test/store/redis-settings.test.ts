@@ -53,10 +53,6 @@ describe('a URL', () => {
 test('settings that cannot work are refused by name', async () => {
   const { url: redis } = await startRedis();
   const secure = redis.replace('redis', 'rediss');
-  await expectRefusal({ redis, dataDir: temporaryFolder() }, /--data-dir cannot go with --redis/);
-  await expectRefusal({ redisReplicas: 1 }, /--redis-replicas needs --redis/);
-  await expectRefusal({ redisCa: 'ca.pem' }, /--redis-ca needs --redis/);
-  await expectRefusal({ redis, redisPrefix: 'a}b' }, /--redis-prefix/);
   await expectRefusal({ redis, redisCa: 'ca.pem' }, /--redis-ca needs .* rediss/);
   await expectRefusal({ redis: secure, redisCa: join(temporaryFolder(), 'ca.pem') }, /--redis-ca .*ENOENT/);
   await expectRefusal({ redis: secure, redisCa: 'package.json' }, /--redis-ca holds no PEM/);

@@ -54,7 +54,7 @@ export class MailFiles {
     await this.delete(name);
   }
 
-  /** `undefined` if the file is gone, or a power cut left only part of it. */
+  /** `undefined`, as from `raw`, if the file is gone or a power cut left only part of it. */
   async reading(name: string, contentBytes: number): Promise<Reading | undefined> {
     const json = await this.#read(name, 'json');
     if (!json) return undefined;
@@ -69,8 +69,9 @@ export class MailFiles {
     }
   }
 
-  raw(name: string): Promise<Buffer | undefined> {
-    return this.#read(name, 'eml');
+  async raw(name: string, rawBytes: number): Promise<Buffer | undefined> {
+    const raw = await this.#read(name, 'eml');
+    return raw?.length === rawBytes ? raw : undefined;
   }
 
   /** Never fails: a file that stays is named by no card, and goes at the next start. */

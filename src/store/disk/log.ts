@@ -5,6 +5,7 @@ import { Journal } from './journal.js';
 export interface FiledCard extends Card {
   /** The name of the mail's files, less their endings. */
   readonly file: string;
+  readonly rawBytes: number;
 }
 
 /** A line of log.jsonl. The first is always a `start`. */

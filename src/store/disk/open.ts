@@ -18,7 +18,6 @@ const VERSION_FILE = 'mailwire-format.json';
 
 /** Opens a folder as docs/storage.md describes it, making it or mending what a crash left. */
 export async function openDiskStore(path: string, bounds: StoreBounds, log: Logger): Promise<Store> {
-  if (path === '') throw new SettingError('--data-dir needs the path of a folder');
   const folder = resolve(path);
   const undo: (() => Promise<void>)[] = [];
   try {

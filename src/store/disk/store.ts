@@ -75,7 +75,7 @@ export class DiskStore implements Store {
 
   async raw(id: string): Promise<Buffer | undefined> {
     const card = this.#catalogue.get(id);
-    return card && this.#parts.files.raw(card.file);
+    return card && ((await this.#parts.files.raw(card.file, card.rawBytes)) ?? this.#dropDamaged(card));
   }
 
   async count(index: string): Promise<number> {
@@ -144,11 +144,12 @@ export class DiskStore implements Store {
 
   async #add(entry: NewEntry): Promise<Cursor> {
     const { bounds, files, journal } = this.#parts;
-    const { arrival, recipients, content } = entry;
+    const { arrival, recipients, content, raw } = entry;
     const cost = affordableCost(entry, bounds);
     const file = await files.write(entry);
     const position = this.#catalogue.nextPosition();
-    const card = { id: arrival.id, position, file, cost, contentBytes: content.length, recipients };
+    const sizes = { cost, contentBytes: content.length, rawBytes: raw.length };
+    const card = { id: arrival.id, position, file, ...sizes, recipients };
     try {
       journal.write({ add: { ...card } });
     } catch (error) {
@@ -175,14 +176,18 @@ export class DiskStore implements Store {
   }
 
   async #load(card: FiledCard): Promise<Entry | undefined> {
-    const { files, log } = this.#parts;
-    const { id, position, recipients } = card;
-    const reading = await files.reading(card.file, card.contentBytes);
-    if (reading) return { epoch: this.#catalogue.epoch, position, recipients, ...reading };
-    if (this.#catalogue.get(id) === card) {
-      log.warn({ id, file: card.file }, 'A mail is dropped, because its file is missing or damaged');
-      await this.remove(id, card.recipients);
-    }
-    return undefined;
+    const { position, recipients } = card;
+    const reading = await this.#parts.files.reading(card.file, card.contentBytes);
+    return reading
+      ? { epoch: this.#catalogue.epoch, position, recipients, ...reading }
+      : this.#dropDamaged(card);
+  }
+
+  /** A card that has left the catalogue meanwhile was not damaged, but evicted or deleted. */
+  async #dropDamaged(card: FiledCard): Promise<undefined> {
+    const { id, file, recipients } = card;
+    if (this.#catalogue.get(id) !== card) return;
+    this.#parts.log.warn({ id, file }, 'A mail is dropped, because its file is missing or damaged');
+    await this.remove(id, recipients);
   }
 }

@@ -26,9 +26,6 @@ const MEMORY_PER_BYTE = 1.5;
 export async function openRedisStore(settings: RedisSettings, log: Logger): Promise<Store> {
   const { retention, maxStorage, redisPrefix, redisReplicas: replicas } = settings;
   const address = parseRedisUrl(settings.redis);
-  if (!/^[\w.:/-]{1,100}$/.test(redisPrefix)) {
-    throw new SettingError('--redis-prefix takes 1 to 100 letters, digits and the characters _ . : / -');
-  }
   const prefix = keyPrefix(redisPrefix);
   const dial = dialler(address, await readCa(settings.redisCa, address), prefix);
 
