@@ -1,0 +1,96 @@
+# One Mailwire on four nodes: SMTP on localhost:1025, HTTP on localhost:8025. See docs/deployment.md.
+name: mailwire
+
+x-node: &node
+  build: .
+  restart: unless-stopped
+  environment:
+    MAILWIRE_REDIS: redis://redis:6379
+    MAILWIRE_TRUST_PROXY: 'true'
+    # Without a value here, it is taken from your shell, if it is set there.
+    MAILWIRE_API_KEY:
+  depends_on:
+    redis:
+      condition: service_healthy
+
+services:
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    # "always" puts each mail on disk before its sender gets 250.
+    command: redis-server --appendonly yes --appendfsync always --maxmemory 1gb --maxmemory-policy noeviction
+    volumes:
+      - mail:/data
+    healthcheck:
+      test: redis-cli ping | grep PONG
+      interval: 2s
+
+  ingest-1: &ingest
+    <<: *node
+    command: serve --role ingest
+  ingest-2: *ingest
+
+  api-1: &api
+    <<: *node
+    command: serve --role api
+  api-2: *api
+
+  proxy:
+    image: haproxy:3.2-alpine
+    restart: unless-stopped
+    command: haproxy -f /usr/local/etc/haproxy/haproxy.cfg
+    configs:
+      - source: proxy
+        target: /usr/local/etc/haproxy/haproxy.cfg
+    ports:
+      - 127.0.0.1:1025:1025
+      - 127.0.0.1:8025:8025
+    depends_on:
+      ingest-1: &healthy
+        condition: service_healthy
+      ingest-2: *healthy
+      api-1: *healthy
+      api-2: *healthy
+
+volumes:
+  mail:
+
+configs:
+  proxy:
+    content: |
+      global
+        maxconn 8000
+
+      # A container may come back at another address.
+      resolvers docker
+        nameserver embedded 127.0.0.11:53
+        hold valid 2s
+
+      defaults
+        timeout connect 2s
+        # Above the longest long poll, and the longest that a sender may stay idle.
+        timeout client 1h
+        timeout server 1h
+        retries 3
+        option redispatch 1
+        balance roundrobin
+        # Not /readyz: while Redis is away, the nodes must stay reachable to answer 451 and 503.
+        option httpchk
+        http-check send meth GET uri /healthz ver HTTP/1.1 hdr Host localhost
+        default-server check inter 1s fall 2 rise 1 resolvers docker init-addr libc,none
+
+      listen smtp
+        mode tcp
+        bind :1025
+        server ingest-1 ingest-1:1025 port 8025
+        server ingest-2 ingest-2:1025 port 8025
+
+      listen http
+        mode http
+        bind :8025
+        option forwardfor
+        # A read, or a long poll, whose node dies is asked of the other one.
+        retry-on conn-failure empty-response
+        http-request disable-l7-retry unless METH_GET
+        server api-1 api-1:8025
+        server api-2 api-2:8025
