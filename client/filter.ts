@@ -13,9 +13,11 @@ export interface ContentFilter {
   contains?: TextMatch;
   /** `name:substring`, or a RegExp for lines of the form `name: value` with the name in lower case. */
   header?: TextMatch;
+  /** Words that must each be somewhere: in the subject, the sender, a recipient, a file's name or the body. */
+  search?: string;
 }
 
-export const CONTENT_FILTERS = ['from', 'subject', 'contains', 'header'] as const;
+export const CONTENT_FILTERS = ['from', 'subject', 'contains', 'header', 'search'] as const;
 
 const fold = (text: string): string => oneLine(text).normalize('NFC').toLowerCase();
 
@@ -49,9 +51,19 @@ function headerMismatch(wanted: TextMatch, headers: Content['headers']): string 
   return `its ${name} header is ${quote(values.join(', '))}, which does not match ${quote(value)}`;
 }
 
+function missingWord(search: string, mail: Content, envelope: Envelope): string | undefined {
+  const { subject, from, attachments, text, html } = mail;
+  const names = [from?.name, from?.address, envelope.from, ...envelope.to];
+  const plain = fold([subject, ...names, ...attachments.map(({ filename }) => filename), text].join(' '));
+  let visible: string | undefined;
+  return fold(search)
+    .split(' ')
+    .find((word) => !plain.includes(word) && !(visible ??= fold(visibleText(html))).includes(word));
+}
+
 /** Why a mail fails the filter, in words for a person; `undefined` if it passes. */
 export function mismatch(filter: ContentFilter, mail: Content, envelope: Envelope): string | undefined {
-  const { from, subject, contains, header } = filter;
+  const { from, subject, contains, header, search } = filter;
   if (from !== undefined) {
     const { name = '', address = '' } = mail.from ?? {};
     if (![address, name, `${name} <${address}>`, envelope.from].some((text) => textMatches(from, text))) {
@@ -68,5 +80,7 @@ export function mismatch(filter: ContentFilter, mail: Content, envelope: Envelop
   ) {
     return `its text does not contain ${describeMatch(contains)}`;
   }
+  const missing = search === undefined ? undefined : missingWord(search, mail, envelope);
+  if (missing !== undefined) return `it does not have the word ${quote(missing)}`;
   return header === undefined ? undefined : headerMismatch(header, mail.headers);
 }

@@ -88,6 +88,7 @@ const CHECKS = {
   from: textMatch,
   subject: textMatch,
   contains: textMatch,
+  search: text,
   header: (value) => (typeof value === 'string' ? parseHeaderFilter(value) : textMatch(value)),
   status: (value) =>
     must(['delivered', 'refused', 'any'].includes(value as string), 'delivered, refused or any'),

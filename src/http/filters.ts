@@ -4,7 +4,7 @@ import { CONTENT_FILTERS, mismatch, parseHeaderFilter } from '../../client/filte
 import { positionPast, resolveMoment } from '../../client/time.js';
 import type { MailView, Range } from '../access/view.js';
 import { cursorField, momentField, patternsField, statusField, textField } from '../schemas.js';
-import { contentOf } from '../store/message.js';
+import { contentOf, envelopeOf } from '../store/message.js';
 import type { Entry } from '../store/store.js';
 import type { QueryOf } from './route.js';
 
@@ -17,6 +17,15 @@ export const filters = {
   subject: v.optional(substring('the subject')),
   contains: v.optional(substring("the text, or of the HTML's visible text")),
   header: v.optional(textField('name:substring', (text) => parseHeaderFilter(text) && text)),
+  search: v.optional(
+    v.pipe(
+      v.string(),
+      v.maxLength(1000, 'must be at most 1000 characters'),
+      v.description(
+        "Words that must each be in the subject, the sender, a recipient, a file's name or the body",
+      ),
+    ),
+  ),
   status: v.optional(statusField, 'delivered'),
   since: v.optional(momentField),
   until: v.optional(momentField),
@@ -36,7 +45,7 @@ export const switchField = v.optional(
 /** The filters that need a mail's content opened. */
 export function contentTest(query: Filters): (entry: Entry) => boolean {
   if (CONTENT_FILTERS.every((name) => query[name] === undefined)) return () => true;
-  return (entry) => mismatch(query, contentOf(entry), entry.arrival.envelope) === undefined;
+  return (entry) => mismatch(query, contentOf(entry), envelopeOf(entry)) === undefined;
 }
 
 export async function rangeOf(

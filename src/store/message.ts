@@ -1,7 +1,7 @@
 // From an entry in the log to the message that clients see.
 import { canonical } from '../../client/address.js';
 import { formatCursor, isoTime } from '../../client/cursor.js';
-import type { Content, Message } from '../../client/wire.js';
+import type { Content, Envelope, Message } from '../../client/wire.js';
 import type { Entry } from './store.js';
 
 /** It names only the recipients that the entry still has, so deleted and out-of-scope copies do not show. */
@@ -18,6 +18,11 @@ function headOf(entry: Entry): Omit<Message, keyof Content> {
     },
     bcc: arrival.bcc.filter(({ address }) => shown.has(canonical(address))),
   };
+}
+
+export function envelopeOf(entry: Entry): Envelope {
+  const { envelope } = entry.arrival;
+  return entry.recipients.length === envelope.to.length ? envelope : headOf(entry).envelope;
 }
 
 export function contentOf(entry: Entry): Content {

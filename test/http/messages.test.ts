@@ -47,6 +47,7 @@ test('each filter narrows the list and the long poll alike', async () => {
     'subject=your+invoice',
     'contains=TOTAL%20DUE',
     'header=X-Run:42',
+    'search=due+INVOICE+shop.test+ada',
     `after=${after}`,
   ];
   for (const filter of filters) {
@@ -58,11 +59,22 @@ test('each filter narrows the list and the long poll alike', async () => {
     'until=1h',
     'since=2099-01-01T00:00:00+01:00',
     'header=constructor:',
+    'search=invoice+decoy',
     'to=ada@example.test',
   ]) {
     expect((await api(`/messages?${filter}`)).body.messages, filter).toEqual([]);
     expect((await api(`/messages/next?${filter}&timeout=0s`)).body.error.code, filter).toBe('timeout');
   }
+});
+
+test("a search reads the HTML's words and file names, and no recipient that the key may not see", async () => {
+  const { api, send, newKey, client } = await gatewayForTest({ apiKey: 'admin' });
+  const attachments = [{ filename: 'Receipt.pdf', content: 'x' }];
+  await send(ADA, { bcc: 'audit@secret.test', html: '<p class="lead">Gr&uuml;<b>ße</b></p>', attachments });
+  const key = await newKey(ADA);
+  const found = async (words) => (await api(`/messages?search=${words}`, { key })).body.messages.length;
+  expect(await Promise.all(['GRÜßE+receipt', '', 'lead', 'audit'].map(found))).toEqual([1, 1, 0, 0]);
+  expect(await client.list('*', { search: 'audit grüße' })).toHaveLength(1);
 });
 
 test('the long poll waits for a mail, goes on from a cursor, and says where a timeout left off', async () => {

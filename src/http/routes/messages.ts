@@ -50,6 +50,8 @@ const list = route({
     let last: Entry | undefined;
     let nextPage: string | null = null;
     for await (const entry of view.newestFirst(view.select(query.to, query.status), range)) {
+      // A search box asks again at each letter, and drops the question before.
+      if (call.c.env.incoming.socket.destroyed) break;
       if (!wanted(entry)) continue;
       if (last && (items.length === query.limit || bytes > limits.pageBytes)) {
         nextPage = formatCursor(last);
