@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeText, guessText } from './charset.js';
+import { decodeBase64 } from './transfer.js';
 import type { Warn } from './warnings.js';
 
 // Header lines arrive as binary strings: one character for each byte.
@@ -8,10 +9,7 @@ const EIGHT_BIT = /[\x80-\xff]/;
 const ENCODED_WORD = /=\?([^?\s]{1,60})\?([bq])\?([^?]*)\?=/gi;
 
 function wordBytes(encoding: string, payload: string): Buffer {
-  if (encoding === 'b' || encoding === 'B') {
-    // Some senders pad in the middle of a word, where Node would stop reading.
-    return Buffer.concat(payload.split(/=+/).map((piece) => Buffer.from(piece, 'base64')));
-  }
+  if (encoding === 'b' || encoding === 'B') return decodeBase64(payload);
   const binary = payload
     .replaceAll('_', ' ')
     .replace(/= ?([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));

@@ -25,8 +25,17 @@ export const mailLimits = {
   waitingBytes: 1024 * MB,
   codes: 10,
   links: 5000,
+  /** Of each body, repeats included. */
+  anchors: 20_000,
+  /** Of a URL that is written out in text. */
+  urlLength: 32 * KB,
   /** Codes are looked for in this many characters of each body's visible text. */
   codeSearchLength: 100_000,
+  /** Of each body, this many tokens are weighed as codes; of each mail, this many links as the action. */
+  codeCandidates: 500,
+  linkCandidates: 500,
+  /** Checks read this many characters of each body. */
+  checkedLength: 1_000_000,
 } as const;
 
 /** A mail is beyond a limit. The message says which. */

@@ -1,84 +1,95 @@
-import { createHash } from 'node:crypto';
-import { simpleParser, type AddressObject, type ParsedMail } from 'mailparser';
-import type { Address, Content, Warning } from '../../client/wire.js';
+import type { Warning } from '../../client/wire.js';
+import { LimitError, mailLimits } from './limits.js';
+import { emptyContent, toReading, type Reading } from './reading.js';
+import { asBuffer, ParserThread, type ThreadLimits } from './thread.js';
 
-/** A parsed mail, and the few fields that ingest needs without opening the JSON again. */
-export interface Reading extends Pick<Content, 'subject' | 'codes'> {
-  /** A `Content` as JSON. */
-  content: Buffer;
-  /** The addresses in To and Cc. */
-  named: string[];
+export type { Reading };
+
+type Parser = typeof import('./parse.js');
+
+const SAMPLE = Buffer.from(
+  'From: App <app@example.test>\r\nSubject: Sign in\r\nDate: 1 Jan 2026 00:00 +0000\r\n' +
+    'Content-Type: text/html\r\n\r\n<p style="color:red">Enter the code <b>123456</b> or ' +
+    '<a href="https://example.test/a">sign in</a> at https://example.test/b</p>\r\n',
+);
+
+function warningFor(error: unknown): Warning {
+  const reason = error instanceof Error ? error.message : String(error);
+  return {
+    code: error instanceof LimitError ? error.code : 'unreadable',
+    message: `The mail was kept raw, and only its headers were read. ${reason}`,
+  };
 }
 
-const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
-
-function parse(raw: Buffer): Promise<ParsedMail> {
-  return simpleParser(raw, {
-    skipHtmlToText: true,
-    skipTextToHtml: true,
-    skipTextLinks: true,
-    skipImageLinks: true,
-  });
-}
-
-function addresses(field: AddressObject | AddressObject[] | undefined): Address[] {
-  return [field ?? []]
-    .flat()
-    .flatMap(({ value }) => value.flatMap((item) => item.group ?? [item]))
-    .flatMap(({ name, address }) => (address ? [{ name, address }] : []));
-}
-
-/** Turns bytes into a message's content. */
+/** Turns bytes into a message's content: small mail at once, and the rest on other threads. */
 export class MailReader {
-  /** `warnings` are the ones found on the way in; they come first in the content's. */
+  #loading: Promise<Parser> | undefined;
+  readonly #medium: ParserThread;
+  readonly #large: ParserThread;
+
+  constructor(limits: ThreadLimits = mailLimits) {
+    this.#medium = new ParserThread(limits);
+    this.#large = new ParserThread(limits);
+  }
+
+  /** Loads the parser and compiles its patterns, so that the first mail does not wait for that. */
+  async warm(): Promise<void> {
+    // Twice, since V8 interprets a pattern on its first use and compiles it on the second.
+    await this.read(SAMPLE, []);
+    await this.read(SAMPLE, []);
+  }
+
+  /** Never rejects. `warnings` are the ones found on the way in; they come first in the content's. */
   async read(raw: Buffer, warnings: Warning[]): Promise<Reading> {
-    const mail = await parse(raw);
-    const text = (mail.text ?? '').trimEnd();
-    const html = mail.html || '';
-    const headers: Content['headers'] = Object.create(null);
-    for (const { key, line } of mail.headerLines)
-      (headers[key] ??= []).push(line.slice(key.length + 1).trim());
-    const date = Date.parse(headers.date?.[0] ?? '');
-    const content: Content = {
-      from: addresses(mail.from)[0] ?? null,
-      to: addresses(mail.to),
-      cc: addresses(mail.cc),
-      replyTo: addresses(mail.replyTo),
-      subject: mail.subject ?? '',
-      date: Number.isNaN(date) ? null : new Date(date).toISOString(),
-      messageId: mail.messageId ?? null,
-      headers,
-      text,
-      html,
-      codes: [...new Set(text.match(/\b\d{6}\b/g))],
-      links: [...html.matchAll(/<a href="([^"]*)">([^<]*)/g)].map(([, href = '', label = '']) => ({
-        href,
-        text: label,
-      })),
-      attachments: mail.attachments.map((file, index) => ({
-        index,
-        filename: file.filename ?? '',
-        contentType: file.contentType,
-        size: file.content.length,
-        contentId: file.cid ?? null,
-        inline: file.contentDisposition === 'inline',
-        sha256: sha256(file.content),
-      })),
-      warnings,
-    };
-    const named = [...content.to, ...content.cc].map(({ address }) => address);
-    return {
-      content: Buffer.from(JSON.stringify(content)),
-      subject: content.subject,
-      codes: content.codes,
-      named,
-    };
+    try {
+      const inline = await this.#inline(raw, (parser) =>
+        parser.parseMail(raw, warnings, mailLimits.inlineShape),
+      );
+      if (inline) return toReading(inline.result);
+      const { bytes, summary } = await this.#threadFor(raw).run({ raw, warnings });
+      if (!bytes || !summary) throw new Error('The thread that read it gave no answer.');
+      return { ...summary, content: asBuffer(bytes) };
+    } catch (error) {
+      const all = [...warnings, warningFor(error)];
+      const headers = this.#parser.then((parser) => parser.parseHeadersOnly(raw, all));
+      return toReading(await headers.catch(() => emptyContent(all)));
+    }
   }
 
   /** The bytes of the attachment with this digest. They are not stored, but read from the mail again. */
   async attachment(raw: Buffer, digest: string): Promise<Buffer | undefined> {
-    return (await parse(raw)).attachments.find((file) => sha256(file.content) === digest)?.content;
+    const inline = await this.#inline(raw, (parser) =>
+      parser.findAttachment(raw, digest, mailLimits.inlineShape),
+    );
+    if (inline) return inline.result;
+    const { bytes } = await this.#threadFor(raw).run({ raw, digest });
+    return bytes && asBuffer(bytes);
   }
 
-  async close(): Promise<void> {}
+  async close(): Promise<void> {
+    await Promise.allSettled([this.#loading, this.#medium.close(), this.#large.close()]);
+  }
+
+  /** On demand: mailparser takes longer to import than the rest of the gateway. */
+  get #parser(): Promise<Parser> {
+    return (this.#loading ??= import('./parse.js'));
+  }
+
+  /** Gives `undefined` for a mail that is too large or intricate for the main thread. */
+  async #inline<Result>(
+    raw: Buffer,
+    work: (parser: Parser) => Promise<Result>,
+  ): Promise<{ result: Result } | undefined> {
+    if (raw.length > mailLimits.inlineBytes) return undefined;
+    try {
+      return { result: await work(await this.#parser) };
+    } catch (error) {
+      if (error instanceof LimitError) return undefined;
+      throw error;
+    }
+  }
+
+  #threadFor(raw: Buffer): ParserThread {
+    return raw.length > mailLimits.mediumBytes ? this.#large : this.#medium;
+  }
 }
