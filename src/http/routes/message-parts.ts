@@ -1,9 +1,11 @@
+import * as v from 'valibot';
 import { Refusal } from '../../errors.js';
 import { contentOf } from '../../store/message.js';
 import { switchField } from '../filters.js';
 import { withInlineImages } from '../inline-images.js';
 import { downloadHeaders, htmlHeaders, sendBytes } from '../respond.js';
 import { API, route, type Route } from '../route.js';
+import { shapes } from '../shapes.js';
 
 const raw = route({
   method: 'GET',
@@ -65,4 +67,16 @@ const attachment = route({
   },
 });
 
-export const messagePartRoutes: Route[] = [raw, html, attachment];
+const checks = route({
+  method: 'GET',
+  path: `${API}/messages/:id/checks`,
+  needs: 'read',
+  doc: { id: 'getChecks', summary: 'What looks broken in its template', gives: v.array(shapes.Check) },
+  async handle({ c, view }) {
+    const entry = await view.get(c.req.param('id')!);
+    const { checkMail } = await import('../../mail/checks.js');
+    return c.json(checkMail(contentOf(entry)));
+  },
+});
+
+export const messagePartRoutes: Route[] = [raw, html, attachment, checks];
