@@ -1,0 +1,38 @@
+// What passes between a spec in the browser and the plugin in Node. `cy.task` carries only JSON.
+import type { FilterOptions, InboxOptions } from '../options.js';
+import type { InboxInfo, Message } from '../wire.js';
+
+/** The SDK's filters, less those that are functions or live objects. */
+export type MailFilter = Omit<FilterOptions, 'where' | 'signal'>;
+
+/** Each task's argument and result. */
+export interface Tasks {
+  inbox: [{ options: InboxOptions }, Omit<InboxInfo, 'key'>];
+  next: [{ address: string; options: MailFilter & { timeout?: number } }, Message];
+  none: [{ address: string; options: MailFilter & { within: number } }, null];
+  list: [{ address: string; options: MailFilter & { limit?: number } }, Message[]];
+  clear: [{ address: string; options: MailFilter }, number];
+  html: [{ id: string }, string];
+}
+
+/** A failure crosses as data, since Cypress would bury a task's own error in advice about tasks. */
+export type Outcome<Value> = { value: Value } | { error: { name: string; message: string } };
+
+export const taskName = (name: string): string => `mailwire:${name}`;
+
+export function pack(argument: object): string {
+  return JSON.stringify(argument, (name, value: unknown) => {
+    if (typeof value === 'function' || (name === 'signal' && value !== undefined)) {
+      throw new TypeError(`The option ${name} cannot pass through cy.task. Filter by a string or a RegExp.`);
+    }
+    if (Object.prototype.toString.call(value) !== '[object RegExp]') return value;
+    const { source, flags } = value as RegExp;
+    return { $regExp: [source, flags] };
+  });
+}
+
+export function unpack(text: string): unknown {
+  return JSON.parse(text, (_, value: { $regExp?: [string, string] } | null) =>
+    value?.$regExp ? new RegExp(...value.$regExp) : value,
+  );
+}

@@ -1,0 +1,43 @@
+import { writeFile } from 'node:fs/promises';
+import type { TestInfo } from '@playwright/test';
+import type { Inbox } from './inbox.js';
+import { inertPage } from './kits/page.js';
+import type { Mail } from './mail.js';
+import { printable, visibleText } from './text.js';
+
+const MOST_ATTACHED = 20;
+
+/** Reporters print a text attachment to the terminal, so it holds no control characters. */
+function asText({ subject, from, receivedAt, delivery, text, html }: Mail): string {
+  const lines = [
+    `Subject: ${subject}`,
+    `From: ${from?.address ?? ''}`,
+    `Received: ${receivedAt}${delivery.status === 'refused' ? `, refused with ${delivery.code}` : ''}`,
+    '',
+    ...(text || visibleText(html)).replaceAll('\t', '  ').split('\n'),
+  ];
+  return lines.map(printable).join('\n');
+}
+
+/** As a file, of which reporters print only the path. */
+async function attachFile(
+  info: TestInfo,
+  name: string,
+  contentType: string,
+  body: string | Uint8Array,
+): Promise<void> {
+  const path = info.outputPath(name);
+  await writeFile(path, body);
+  await info.attach(name, { contentType, path });
+}
+
+/** Attaches the inbox's latest mails, oldest first: each as text, as a page, and as it was sent. */
+export async function attachMail(inbox: Inbox, info: TestInfo): Promise<void> {
+  const mails = await inbox.list({ status: 'any', limit: MOST_ATTACHED });
+  for (const [index, mail] of mails.toReversed().entries()) {
+    const name = `mail-${index + 1}`;
+    await info.attach(`${name}.txt`, { contentType: 'text/plain', body: asText(mail) });
+    if (mail.html) await attachFile(info, `${name}.html`, 'text/html', inertPage(mail.html));
+    await attachFile(info, `${name}.eml`, 'message/rfc822', await mail.raw());
+  }
+}
