@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import type { Cursor } from '../../client/cursor.js';
 import type { Metrics } from '../metrics.js';
 import { indexesOf, WHOLE_LOG } from '../store/indexes.js';
-import type { Entry, Store } from '../store/store.js';
+import type { Entry, LogState, News, Store } from '../store/store.js';
 import { Subscription, type Source, type Subscriber, type SubscriptionRequest } from './subscription.js';
 
 const PAGE = 500;
@@ -60,10 +60,25 @@ export class Hub {
 
   /** Not before the first subscription: an ingest node never has one, and need not hear of every mail. */
   #start(): NodeJS.Timeout {
-    const ring = (): void => void this.#follow();
+    const ring = (news?: News): void => {
+      if (!news || !this.#hear(news)) void this.#follow();
+    };
     this.#store.onChange(ring);
     ring();
     return setInterval(ring, POLL_INTERVAL).unref();
+  }
+
+  /** Takes this node's own append without reading it back, if nothing lies between. Says whether it did. */
+  #hear({ after, entries, state }: News): boolean {
+    const reached = this.#reached;
+    if (reached?.epoch !== state.epoch || reached.position < Math.max(after, state.floor)) return false;
+    try {
+      this.#advance(entries, state.head, state);
+    } catch (error) {
+      // The mail is stored, and its sender must be told so.
+      this.#source.report(error);
+    }
+    return true;
   }
 
   async #follow(): Promise<void> {
@@ -93,15 +108,22 @@ export class Hub {
       after: reached.position,
       limit: PAGE,
     });
-    const { epoch, head, floor, now } = state;
+    const { epoch, head, floor } = state;
     if (epoch !== reached.epoch || head < reached.position || floor > reached.position) {
       return this.#jump({ epoch, position: head });
     }
-    for (const entry of entries) {
-      if (this.#route(entry)) this.#metrics.observePush((now - entry.position) / 1e6);
-    }
-    this.#reached = { epoch, position: more ? entries.at(-1)!.position : head };
+    this.#advance(entries, more ? entries.at(-1)!.position : head, state);
     this.#rung ||= more;
+  }
+
+  /** News and a read can overtake each other, so some of the entries may have been offered already. */
+  #advance(entries: Entry[], through: number, { epoch, now }: LogState): void {
+    const from = this.#reached!.position;
+    for (const entry of entries) {
+      if (entry.position > from && this.#route(entry))
+        this.#metrics.observePush((now - entry.position) / 1e6);
+    }
+    this.#reached = { epoch, position: Math.max(from, through) };
   }
 
   /** Moves on without offering what lies between. Each subscription finds that, or its loss, for itself. */

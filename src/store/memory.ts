@@ -3,17 +3,8 @@ import { Catalogue, type Card } from './catalogue.js';
 import { microseconds, newEpoch } from './clock.js';
 import { MemoryRecords } from './memory-records.js';
 import { affordableCost } from './store.js';
-import type {
-  Entry,
-  LogState,
-  NewEntry,
-  Page,
-  Query,
-  RecordName,
-  Store,
-  StoreBounds,
-  Usage,
-} from './store.js';
+import type { Entry, LogState, NewEntry, Page, Query, RecordName } from './store.js';
+import type { Ring, Store, StoreBounds, Usage } from './store.js';
 
 type Item = Card & NewEntry;
 
@@ -22,7 +13,7 @@ export class MemoryStore implements Store {
   readonly records = new MemoryRecords();
   readonly #bounds: StoreBounds;
   readonly #catalogue: Catalogue<Item>;
-  readonly #bells: (() => void)[] = [];
+  readonly #bells: Ring[] = [];
 
   constructor(bounds: StoreBounds) {
     this.#bounds = bounds;
@@ -31,16 +22,18 @@ export class MemoryStore implements Store {
 
   async append(entry: NewEntry): Promise<Cursor> {
     const { arrival, recipients, content, raw } = entry;
-    const { epoch } = this.#catalogue;
+    const { epoch, head: after } = this.#catalogue.state();
     const known = this.#catalogue.get(arrival.id);
     if (known) return { epoch, position: known.position };
 
     const cost = affordableCost(entry, this.#bounds);
     const position = this.#catalogue.nextPosition();
     const contentBytes = content.length;
-    this.#catalogue.add({ id: arrival.id, position, cost, contentBytes, arrival, recipients, content, raw });
+    const item = { id: arrival.id, position, cost, contentBytes, arrival, recipients, content, raw };
+    this.#catalogue.add(item);
     this.#catalogue.evict();
-    for (const ring of this.#bells) ring();
+    const news = { after, entries: [this.#entry(item)], state: this.#catalogue.state() };
+    for (const ring of this.#bells) ring(news);
     return { epoch, position };
   }
 
@@ -77,7 +70,7 @@ export class MemoryStore implements Store {
 
   async check(): Promise<void> {}
 
-  onChange(ring: () => void): void {
+  onChange(ring: Ring): void {
     this.#bells.push(ring);
   }
 

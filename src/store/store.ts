@@ -51,6 +51,14 @@ export interface Page {
   state: LogState;
 }
 
+/** What one write added: every entry above position `after`, up to `state.head`. */
+export interface News extends Omit<Page, 'more'> {
+  after: number;
+}
+
+/** It must not throw. */
+export type Ring = (news?: News) => void;
+
 /** A page ends early with the entry that takes its content past this size. */
 export const PAGE_BYTES = 1024 * 1024;
 
@@ -114,10 +122,10 @@ export interface Store {
   /** Resolves if an `append` would work now; else rejects with the error that it would get. */
   check(): Promise<void>;
   /**
-   * Calls `ring` when the log may have changed. It is a doorbell: rings carry nothing, and may be merged,
-   * repeated or lost. The log is the truth.
+   * Calls `ring` when the log may have changed. It is a doorbell: rings may be merged, repeated or lost, and
+   * the log is the truth. A ring for this node's own append may bring what was added, to save reading it back.
    */
-  onChange(ring: () => void): void;
+  onChange(ring: Ring): void;
   readonly records: Records;
   /**
    * Evicts mail older than the retention and frees expired records. Every node calls it about once a

@@ -7,6 +7,7 @@ import { MailView } from '../../src/access/view.js';
 import { Metrics } from '../../src/metrics.js';
 import { Hub } from '../../src/push/hub.js';
 import { MemoryStore } from '../../src/store/memory.js';
+import { appendAll, mail } from '../store/support.js';
 
 const ADDRESSES = ['a@x', 'b@x', 'ab@y'];
 const PATTERNS = [...ADDRESSES, '*@x', 'a*', '*'];
@@ -18,7 +19,7 @@ const step = fc.oneof(
     arbitrary: fc.record({
       append: fc.subarray(ADDRESSES, { minLength: 1 }),
       refused: fc.boolean(),
-      rings: fc.boolean(),
+      rings: fc.constantFrom('never', 'plainly', 'with news', 'with late news'),
     }),
   },
   {
@@ -41,10 +42,17 @@ function unreliableLog(maxStorage) {
   const held = [];
   const late = (answer) => new Promise((resolve) => held.push(() => resolve(answer)));
   const bells = [];
+  let latest;
+  store.onChange((news) => (latest = news));
   return {
     store,
     held,
-    ring: () => bells.forEach((bell) => bell()),
+    ring: (how) => {
+      const news = how === 'plainly' ? undefined : latest;
+      const ringAll = () => bells.forEach((bell) => bell(news));
+      if (how === 'with late news') held.push(ringAll);
+      else if (how !== 'never') ringAll();
+    },
     log: {
       read: (query) => late(store.read({ ...query, limit: 2 })),
       state: () => late(store.state()),
@@ -116,7 +124,7 @@ async function play(steps, maxStorage) {
         raw: Buffer.alloc(1),
       });
       model.push({ ...cursor, ...each });
-      if (each.rings) ring();
+      ring(each.rings);
     } else if (each.subscribe) {
       const after = model.at(-1 - each.back);
       const start =
@@ -159,6 +167,18 @@ async function forAllRuns(maxStorage, check) {
 
 test('a subscription gets each matching mail once and in order, through slow reads, lost rings, congestion and reconnects', async () => {
   await forAllRuns(1e9, ({ owed, got, gaps }) => expect({ got, gaps }).toEqual({ got: owed, gaps: [] }));
+});
+
+test("a node's own appends reach a live subscription without being read back", async () => {
+  const store = new MemoryStore({ retention: 1e9, maxStorage: 1e9 });
+  const hub = new Hub(store, new Metrics(), (error) => expect.unreachable(String(error)));
+  const reader = new Reader(hub, {}, new MailView(store, FULL_ACCESS).select(['*']), {});
+  for (let turn = 0; turn < 5; turn++) await tick();
+  const read = vi.spyOn(store, 'read');
+  const cursors = await appendAll(store, mail(), mail());
+  expect(reader.got).toEqual(cursors.map(({ position }) => position));
+  expect(read).not.toHaveBeenCalled();
+  hub.close();
 });
 
 test('when the store evicts, each mail is delivered or lies within a gap that was reported', async () => {

@@ -8,9 +8,10 @@ export async function startRelay(redisPort: number) {
   const subscribers = new Set<Socket>();
   let trap: { text: string; sprung: (cut: () => void) => void } | undefined;
   let refusingSubscribers = false;
+  let port = redisPort;
 
   const server = createServer({ noDelay: true }, (client) => {
-    const redis = connect({ port: redisPort, host: '127.0.0.1', noDelay: true });
+    const redis = connect({ port, host: '127.0.0.1', noDelay: true });
     const cut = () => [client, redis].forEach((socket) => socket.destroy());
     for (const socket of [client, redis]) {
       sockets.add(socket.on('error', cut).on('close', cut));
@@ -27,7 +28,7 @@ export async function startRelay(redisPort: number) {
     });
     redis.on('data', (chunk) => {
       // A script's reply is a list whose first item is the epoch; others, such as NOSCRIPT, pass.
-      if (sprung && !muted && chunk.includes('*3\r\n$8\r\n')) {
+      if (sprung && !muted && chunk.includes('*6\r\n$8\r\n')) {
         muted = true;
         sprung(cut);
       }
@@ -47,6 +48,11 @@ export async function startRelay(redisPort: number) {
      * Resolves, once that has happened, to a function that cuts the connection.
      */
     loseReply: (text: string) => new Promise<() => void>((sprung) => (trap = { text, sprung })),
+    /** Cuts every connection, and leads new ones to another Redis. */
+    switchTo(otherPort: number) {
+      port = otherPort;
+      for (const socket of sockets) socket.destroy();
+    },
     /** Cuts the pub/sub connections, and any new ones until `restore` is called. */
     cutSubscribers() {
       refusingSubscribers = true;

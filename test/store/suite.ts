@@ -86,6 +86,21 @@ function logSuite({ open }: BackEnd) {
     expect(await found).toMatchObject(cursor);
   });
 
+  test("the rings for a node's own appends bring what a read would, with nothing left out", async () => {
+    const store = await open();
+    const { head } = await store.state();
+    const heard = [];
+    store.onChange((news) => news && heard.push(news));
+    const mails = Array.from({ length: 20 }, () => mail());
+    await Promise.all(mails.map((each) => store.append(each)));
+    await store.append(mails[0]!);
+
+    const { entries, state } = await store.read({ indexes: ['*'], limit: 100 });
+    expect(heard.flatMap((news) => news.entries)).toEqual(entries);
+    const ends = heard.map((news) => news.state.head);
+    expect([...heard.map((news) => news.after), state.head]).toEqual([head, ...ends]);
+  });
+
   test('a page ends with the mail that takes it past the page size', async () => {
     const store = await open();
     const large = (id: string) => mail(id, undefined, 'x'.repeat(PAGE_BYTES * 0.6));

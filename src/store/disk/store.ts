@@ -4,7 +4,7 @@ import type { Catalogue } from '../catalogue.js';
 import type { MemoryRecords, RecordChange } from '../memory-records.js';
 import { affordableCost, StoreError } from '../store.js';
 import type { Entry, LogState, NewEntry, Page, Query, RecordName } from '../store.js';
-import type { Store, StoreBounds, Usage } from '../store.js';
+import type { Ring, Store, StoreBounds, Usage } from '../store.js';
 import { toStoreError } from './faults.js';
 import type { MailFiles } from './files.js';
 import type { Journal } from './journal.js';
@@ -32,7 +32,7 @@ export class DiskStore implements Store {
   readonly records: MemoryRecords;
   readonly #parts: DiskParts;
   readonly #catalogue: Catalogue<FiledCard>;
-  readonly #bells: (() => void)[] = [];
+  readonly #bells: Ring[] = [];
   readonly #appending = new Map<string, Promise<Cursor>>();
   #savedFloor: number;
   #closed = false;
@@ -111,7 +111,7 @@ export class DiskStore implements Store {
     return this.#parts.files.probe();
   }
 
-  onChange(ring: () => void): void {
+  onChange(ring: Ring): void {
     this.#bells.push(ring);
   }
 
@@ -147,6 +147,7 @@ export class DiskStore implements Store {
     const { arrival, recipients, content, raw } = entry;
     const cost = affordableCost(entry, bounds);
     const file = await files.write(entry);
+    const { epoch, head: after } = this.#catalogue.state();
     const position = this.#catalogue.nextPosition();
     const sizes = { cost, contentBytes: content.length, rawBytes: raw.length };
     const card = { id: arrival.id, position, file, ...sizes, recipients };
@@ -158,9 +159,10 @@ export class DiskStore implements Store {
     }
     this.#catalogue.add(card);
     const evicted = this.#evict();
-    for (const ring of this.#bells) ring();
+    const entries = [{ epoch, position, arrival, recipients, content }];
+    for (const ring of this.#bells) ring({ after, entries, state: this.#catalogue.state() });
     await evicted;
-    return { epoch: this.#catalogue.epoch, position };
+    return { epoch, position };
   }
 
   async #evict(): Promise<void> {

@@ -1,7 +1,14 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import type { Cursor } from '../../../client/cursor.js';
-import { affordableCost, StoreError, type NewEntry, type StoreBounds } from '../store.js';
+import {
+  affordableCost,
+  StoreError,
+  type NewEntry,
+  type News,
+  type Ring,
+  type StoreBounds,
+} from '../store.js';
 import { isRefusal } from './faults.js';
 import { recipientLines } from './format.js';
 import type { Link } from './link.js';
@@ -19,6 +26,13 @@ const REPEAT_FOR_MS = 3000;
 export interface AppenderOptions extends StoreBounds {
   prefix: string;
   replicas: number;
+  /** Marks what this node publishes. It passes over those messages, since the appender rings it directly. */
+  writer: string;
+}
+
+interface Written {
+  cursors: Cursor[];
+  news: News | undefined;
 }
 
 interface Waiting {
@@ -35,11 +49,13 @@ interface Waiting {
 export class Appender {
   readonly #link: Link;
   readonly #options: AppenderOptions;
+  readonly #ring: Ring;
   readonly #queue: Waiting[] = [];
   #draining = false;
 
-  constructor(link: Link, options: AppenderOptions) {
+  constructor(link: Link, options: AppenderOptions, ring: Ring) {
     this.#link = link;
+    this.#ring = ring;
     this.#options = options;
   }
 
@@ -65,7 +81,8 @@ export class Appender {
     while (this.#queue.length > 0) {
       const batch = this.#takeBatch();
       try {
-        const cursors = await this.#write(batch);
+        const { cursors, news } = await this.#write(batch);
+        this.#ring(news);
         batch.forEach(({ resolve }, offset) => resolve(cursors[offset]!));
       } catch (error) {
         // Those behind would each wait as long for the same answer.
@@ -92,30 +109,39 @@ export class Appender {
    * A sender who is refused sends again under a new id, which would double a mail that did get stored. So
    * once a batch may be in Redis, it is repeated for a while until the outcome is known.
    */
-  async #write(batch: Waiting[]): Promise<Cursor[]> {
-    const { prefix, retention, maxStorage, replicas } = this.#options;
+  async #write(batch: Waiting[]): Promise<Written> {
+    const { prefix, retention, maxStorage, writer } = this.#options;
     const mails = batch.flatMap(({ entry: { arrival, recipients, content, raw }, cost }) => {
       return [arrival.id, cost, recipientLines(recipients), JSON.stringify(arrival), content, raw];
     });
     let mayBeStored = false;
 
-    const attempt = async (redis: Redis): Promise<Cursor[]> => {
+    const attempt = async (redis: Redis): Promise<Written> => {
       // Also before the write, so that nothing is stored while the replicas are known to be away.
-      if (replicas > 0) await this.#awaitReplicas(redis);
+      await this.#awaitReplicas(redis);
       const repeated = mayBeStored;
       mayBeStored = true;
-      const [epoch, positions, moreToEvict] = await append(redis, prefix, [
+      const [epochBytes, after, head, floor, positions, moreToEvict] = await append(redis, prefix, [
         retention,
         maxStorage,
         repeated ? 1 : 0,
+        writer,
         ...mails,
       ]).catch((error: unknown) => {
         if (isRefusal(error)) mayBeStored = repeated;
         throw error;
       });
       for (let more = moreToEvict; more;) more = await evict(redis, prefix, [retention, maxStorage]);
-      if (replicas > 0) await this.#awaitReplicas(redis);
-      return positions.map((position) => ({ epoch: epoch.toString(), position }));
+      await this.#awaitReplicas(redis);
+
+      const epoch = epochBytes.toString();
+      const cursors = positions.map((position) => ({ epoch, position }));
+      const entries = batch.map(({ entry: { arrival, recipients, content } }, offset) => {
+        return { epoch, position: positions[offset]!, arrival, recipients, content };
+      });
+      const allNew = positions.every((position, offset) => position > (positions[offset - 1] ?? after));
+      const state = { epoch, head, floor, now: head };
+      return { cursors, news: allNew ? { after, entries, state } : undefined };
     };
 
     for (let deadline: number | undefined; ; await delay(50)) {

@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { randomBytes, X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { Redis } from 'ioredis';
 import { SettingError } from '../../errors.js';
@@ -27,6 +27,7 @@ export async function openRedisStore(settings: RedisSettings, log: Logger): Prom
   const { retention, maxStorage, redisPrefix, redisReplicas: replicas } = settings;
   const address = parseRedisUrl(settings.redis);
   const prefix = keyPrefix(redisPrefix);
+  const writer = randomBytes(8).toString('hex');
   const dial = dialler(address, await readCa(settings.redisCa, address), prefix);
 
   const verify = (redis: Redis): Promise<void> => verifyPrimary(redis, address, prefix);
@@ -39,12 +40,15 @@ export async function openRedisStore(settings: RedisSettings, log: Logger): Prom
       dial,
       verify: (redis) => redis.subscribe(`${prefix}changed`),
       onUp: (redis) => {
-        redis.on('messageBuffer', ring);
+        redis.on('message', (_channel: string, message: string) => {
+          if (!message.endsWith(writer)) ring();
+        });
         ring();
       },
       log,
     });
-  const store = new RedisStore({ commands, appends, subscribe }, { prefix, retention, maxStorage, replicas });
+  const options = { prefix, retention, maxStorage, replicas, writer };
+  const store = new RedisStore({ commands, appends, subscribe }, options);
 
   let [failure] = await Promise.all([commands.tried, appends.tried]);
   failure ??= await commands

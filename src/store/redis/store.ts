@@ -1,6 +1,6 @@
 import type { Cursor } from '../../../client/cursor.js';
 import { PAGE_BYTES } from '../store.js';
-import type { Entry, LogState, NewEntry, Page, Query, RecordName, Store, Usage } from '../store.js';
+import type { Entry, LogState, NewEntry, Page, Query, RecordName, Ring, Store, Usage } from '../store.js';
 import { Appender, type AppenderOptions } from './appender.js';
 import { escaped, recipientLines, toEntry } from './format.js';
 import type { Link } from './link.js';
@@ -14,7 +14,7 @@ import { remove } from './scripts/remove.js';
 export interface Links {
   commands: Link;
   appends: Link;
-  /** Opens a connection that rings on each published change, and after each time that it was away. */
+  /** Opens a connection that rings on each change that another node publishes, and after each time that it was away. */
   subscribe: (ring: () => void) => Link;
 }
 
@@ -25,13 +25,16 @@ export class RedisStore implements Store {
   readonly #options: AppenderOptions;
   readonly #appender: Appender;
   readonly #run: Run;
-  readonly #bells: (() => void)[] = [];
+  readonly #bells: Ring[] = [];
+  readonly #ring: Ring = (news) => {
+    for (const ring of this.#bells) ring(news);
+  };
   #subscription: Link | undefined;
 
   constructor(links: Links, options: AppenderOptions) {
     this.#links = links;
     this.#options = options;
-    this.#appender = new Appender(links.appends, options);
+    this.#appender = new Appender(links.appends, options, this.#ring);
     this.#run = (script, args) => links.commands.use((redis) => script(redis, options.prefix, args));
     this.records = new RedisRecords(this.#run);
   }
@@ -92,12 +95,10 @@ export class RedisStore implements Store {
     await Promise.all([this.#appender.check(), this.#links.commands.connection()]);
   }
 
-  onChange(ring: () => void): void {
+  onChange(ring: Ring): void {
     this.#bells.push(ring);
     if (this.#links.commands.closed) return;
-    this.#subscription ??= this.#links.subscribe(() => {
-      for (const bell of this.#bells) bell();
-    });
+    this.#subscription ??= this.#links.subscribe(this.#ring);
   }
 
   async sweep(): Promise<RecordName[]> {

@@ -1,15 +1,19 @@
 import { script, type Argument } from '../script.js';
 import { CARDS } from './cards.js';
 
-/** Appends, indexes and publishes a batch in one step. A mail that is already there keeps its position. */
+/**
+ * Appends, indexes and publishes a batch in one step. A mail that is already there keeps its position.
+ * `after` is where the log ended before.
+ */
 export const append = script<
-  [retention: number, maxStorage: number, repeated: 0 | 1, ...mails: Argument[]],
-  [epoch: Buffer, positions: number[], moreToEvict: 0 | 1]
+  [retention: number, maxStorage: number, repeated: 0 | 1, writer: string, ...mails: Argument[]],
+  [epoch: Buffer, after: number, head: number, floor: number, positions: number[], moreToEvict: 0 | 1]
 >(`${CARDS}
-local retention, maxStorage, repeated = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3] == '1'
+local retention, maxStorage = tonumber(ARGV[1]), tonumber(ARGV[2])
+local repeated, writer, FIRST_MAIL = ARGV[3] == '1', ARGV[4], 5
 
-local positions = {}
-for first = 4, #ARGV, 6 do
+local after, positions = head, {}
+for first = FIRST_MAIL, #ARGV, 6 do
   local id, cost, recipients, arrival, content, raw = unpack(ARGV, first, first + 5)
   local card = redis.call('HGET', cards, id)
   -- A test may have read and deleted the mail between a lost reply and its repeat.
@@ -27,6 +31,6 @@ end
 local moreToEvict = evict(retention, maxStorage)
 saveLog()
 -- A user who may not publish loses only the doorbell.
-redis.pcall('PUBLISH', prefix .. 'changed', digits(head))
-return { epoch, positions, moreToEvict }
+redis.pcall('PUBLISH', prefix .. 'changed', digits(head) .. ' ' .. writer)
+return { epoch, after, head, floor, positions, moreToEvict }
 `);
