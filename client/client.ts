@@ -18,6 +18,7 @@ import type {
   WaitOptions,
   WatchOptions,
 } from './options.js';
+import { RecentIds } from './recent.js';
 import { gatewayFrom, type Rest } from './rest.js';
 import { Spans } from './spans.js';
 import { Wait } from './wait.js';
@@ -57,6 +58,7 @@ export class MailClient {
   /** Only addresses on which a call is waiting have a mailbox. */
   readonly #mailboxes = new Map<string, Mailbox>();
   readonly #returned = new Map<string, Spans>();
+  readonly #recent = new RecentIds();
 
   constructor(options: ClientOptions = {}) {
     const { timeout = DEFAULT_TIMEOUT, since = 'start', onConnectionChange } = options;
@@ -213,7 +215,7 @@ export class MailClient {
   async #serve(to: string[], wait: Wait, timeout: number, signal: AbortSignal): Promise<Spans> {
     const key = to.toSorted().join(',');
     const returned = this.#returned.get(key) ?? new Spans();
-    const mailbox = this.#mailboxes.get(key) ?? new Mailbox(this.#connection, to, returned);
+    const mailbox = this.#mailboxes.get(key) ?? new Mailbox(this.#connection, to, returned, this.#recent);
     this.#returned.set(key, returned);
     this.#mailboxes.set(key, mailbox);
     try {

@@ -1,6 +1,7 @@
 import type { Connection, Feed } from './connection.js';
 import { parseCursor } from './cursor.js';
 import { toMail } from './mail.js';
+import type { RecentIds } from './recent.js';
 import type { Spans } from './spans.js';
 import { later, onAbort } from './timers.js';
 import type { Wait } from './wait.js';
@@ -26,13 +27,18 @@ export class Mailbox {
   readonly #connection: Connection;
   readonly #to: string[];
   readonly #returned: Spans;
+  /** What was returned lately, as an id followed by `#key`. All mailboxes share it, so that it stays bounded. */
+  readonly #recent: RecentIds;
+  readonly #key: string;
   readonly #queue = new Map<Wait, Place>();
   #feed: AbortController | undefined;
 
-  constructor(connection: Connection, to: string[], returned: Spans) {
+  constructor(connection: Connection, to: string[], returned: Spans, recent: RecentIds) {
     this.#connection = connection;
     this.#to = to;
     this.#returned = returned;
+    this.#recent = recent;
+    this.#key = ` ${to.toSorted().join(',')}`;
   }
 
   get idle(): boolean {
@@ -126,6 +132,8 @@ export class Mailbox {
   #offer(message: Message, previous: number): number {
     const { position } = parseCursor(message.cursor);
     const mail = toMail(message, this.#connection.rest);
+    const name = message.id + this.#key;
+    if (this.#recent.has(name)) this.#returned.add(position - 1, position);
     for (const [wait, place] of this.#queue) {
       wait.reached = this.#returned.skip(wait.reached);
       // Further on, it has seen this mail. Further back, it joined late and has older mail to see first.
@@ -135,7 +143,10 @@ export class Mailbox {
         continue;
       }
       try {
-        if (wait.offer(mail, position) && wait.takes) this.#returned.add(previous, position);
+        if (wait.offer(mail, position) && wait.takes) {
+          this.#returned.add(previous, position);
+          this.#recent.add(name);
+        }
         if (wait.complete) place.end();
       } catch (error) {
         place.end({ error });
@@ -146,8 +157,9 @@ export class Mailbox {
 
   /** What a failed `take` had gathered was never returned, so it is there for other calls again. */
   #putBack({ mails }: Wait): void {
-    for (const { cursor } of mails) {
+    for (const { id, cursor } of mails) {
       const { position } = parseCursor(cursor);
+      this.#recent.delete(id + this.#key);
       this.#returned.delete(position);
       for (const other of this.#queue.keys()) {
         if (other.reached < Infinity)

@@ -3,6 +3,7 @@ import type { Connection } from './connection.js';
 import { parseCursor } from './cursor.js';
 import { objection, toMail, type Mail } from './mail.js';
 import type { WatchOptions } from './options.js';
+import { RecentIds } from './recent.js';
 import { later } from './timers.js';
 import type { Window } from './window.js';
 
@@ -20,9 +21,10 @@ async function* matching(connection: Connection, { to, window, options, call }: 
   try {
     const { after, before } = await window;
     const feed = { to, after, status: options.status ?? 'delivered' };
+    const had = new RecentIds();
     for await (const { message, gap } of connection.follow(feed, FIRST_BATCH, call.signal)) {
       if (gap) options.onGap?.(gap);
-      if (!message) continue;
+      if (!message || !had.add(message.id)) continue;
       if (parseCursor(message.cursor).position >= before) return;
       const mail = toMail(message, connection.rest);
       if (objection(options, mail) === undefined) yield mail;

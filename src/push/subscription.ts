@@ -1,5 +1,6 @@
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import type { Cursor } from '../../client/cursor.js';
+import { RecentIds } from '../../client/recent.js';
 import { resolveMoment, type Moment } from '../../client/time.js';
 import type { GapReason } from '../../client/wire.js';
 import type { Selection } from '../access/selection.js';
@@ -53,6 +54,8 @@ export class Subscription {
   readonly #request: SubscriptionRequest;
   readonly #subscriber: Subscriber;
   readonly #source: Source;
+  /** None where the subscriber reads the log in pieces, and so must remember for itself. */
+  readonly #had: RecentIds | undefined;
   #mode: 'behind' | 'live' | 'closed' = 'behind';
   #started = false;
   #reading = false;
@@ -69,6 +72,7 @@ export class Subscription {
     this.#request = request;
     this.#subscriber = subscriber;
     this.#source = source;
+    this.#had = Number.isFinite(request.expected) ? undefined : new RecentIds();
     this.#epoch = request.after?.epoch;
     this.#position = request.after?.position ?? 0;
     // Not at once: the hub must know it first, and the caller must have it before it is called back.
@@ -104,7 +108,7 @@ export class Subscription {
     this.#position = entry.position - 1;
     if (visible && this.#subscriber.congestion?.()) return false;
     this.#position = entry.position;
-    if (visible) this.#subscriber.mail(visible);
+    if (visible && this.#had?.add(entry.arrival.id) !== false) this.#subscriber.mail(visible);
     return true;
   }
 

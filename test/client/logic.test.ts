@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { canonical, matches, parsePatterns } from '../../client/address.js';
+import { RecentIds } from '../../client/recent.js';
 import { Spans } from '../../client/spans.js';
 import { visibleText } from '../../client/text.js';
 import { formatDuration, parseMoment, preciseTime } from '../../client/time.js';
@@ -15,6 +16,14 @@ test('a pattern matches what the regular expression made from it does', () => {
     }),
     { ...seeded, numRuns: 5000 },
   );
+});
+
+test('a reader remembers the last thousand ids, and never more than two thousand', () => {
+  const recent = new RecentIds();
+  const ids = Array.from({ length: 4001 }, (_, number) => `id${number}`);
+  expect(ids.every((id) => recent.add(id))).toBe(true);
+  expect(ids.slice(-1000).some((id) => recent.add(id))).toBe(false);
+  expect(ids.slice(0, -2000).some((id) => recent.has(id))).toBe(false);
 });
 
 test('an address has one spelling, whatever its case, composition or domain encoding', () => {
