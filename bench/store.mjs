@@ -1,14 +1,14 @@
-// Prints the figures in docs/deployment.md and docs/storage.md. It is not a test: run it after a build.
+// Prints the figures in docs/deployment.md and docs/storage.md. Run it after a build.
 import { spawn } from 'node:child_process';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
-import { silentLogger } from '#dist/src/logger.js';
-import { openStore } from '#dist/src/store/open.js';
+import { silentLogger } from '../dist/src/logger.js';
+import { openStore } from '../dist/src/store/open.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'mailwire-measure-'));
 const defaults = { retention: 3_600_000, maxStorage: 1e10, redisPrefix: 'mailwire', redisReplicas: 0 };
@@ -81,12 +81,17 @@ function redisCost(appendOnly, senders, apiNodes) {
     const memory = ((await info('used_memory')) - empty) / (await store.usage()).messages;
     const followers = await Promise.all(Array.from({ length: apiNodes }, () => follow(redis)));
     await send(store, 1000, senders, 10_000);
-    const [before, start, count] = [await cpu(), performance.now(), senders === 1 ? 3000 : 10_000];
+    const traffic = async () =>
+      (await info('total_net_input_bytes')) + (await info('total_net_output_bytes'));
+    const [cpuBefore, trafficBefore, count] = [await cpu(), await traffic(), senders === 1 ? 3000 : 10_000];
     await send(store, count, senders, 10_000);
-    const perSecond = Math.round(count / ((performance.now() - start) / 1000));
-    const cpuMicroseconds = Math.round((((await cpu()) - before) / count) * 1e6);
+    const cost = {
+      'CPU µs': Math.round((((await cpu()) - cpuBefore) / count) * 1e6),
+      'network KB': Math.round(((await traffic()) - trafficBefore) / count / 1000),
+      'memory KB': Math.round(memory / 1000),
+    };
     await Promise.all([store, ...followers].map((each) => each.close()));
-    return { appendOnly, senders, apiNodes, cpuMicroseconds, bytes: Math.round(memory), perSecond };
+    return { appendOnly, senders, apiNodes, ...cost };
   });
 }
 
@@ -124,7 +129,7 @@ try {
   const costs = [];
   for (const appendOnly of [false, true]) {
     for (const senders of [1, 16]) {
-      for (const apiNodes of [0, 2]) costs.push(await redisCost(appendOnly, senders, apiNodes));
+      for (const apiNodes of [0, 1, 2]) costs.push(await redisCost(appendOnly, senders, apiNodes));
     }
   }
   console.table(costs);
