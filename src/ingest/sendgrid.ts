@@ -55,6 +55,15 @@ const descriptions = v.object({
   ),
 });
 
+/** Saved forms, SendGrid's own samples among them, have LF line ends. Only the frame is mended, not the fields. */
+function withCrlfFrame(body: Buffer): Buffer {
+  const delimiter = /^--[^\r\n]+(?=\n)/.exec(body.toString('latin1', 0, 100))?.[0];
+  if (delimiter === undefined) return body;
+  const parts = `\n${body.toString('latin1')}`.split(`\n${delimiter}`);
+  const mended = parts.map((part) => part.replace(/^[^]*?\n\n/, (head) => head.replaceAll('\n', '\r\n')));
+  return Buffer.from(mended.join(`\r\n${delimiter}`), 'latin1');
+}
+
 /** Every field is read as bytes: each has its own charset, which another field names. */
 function readForm(body: Buffer, contentType: string): Promise<Map<string, Part>> {
   return new Promise<Map<string, Part>>((resolve, reject) => {
@@ -71,7 +80,7 @@ function readForm(body: Buffer, contentType: string): Promise<Map<string, Part>>
     });
     form.on('partsLimit', () => reject(new Error(`it has more than ${MAX_PARTS} fields`)));
     form.on('error', reject).on('finish', () => resolve(parts));
-    form.end(body);
+    form.end(withCrlfFrame(body));
   }).catch((error: Error) => {
     throw new Refusal('bad_request', `The form cannot be read: ${error.message}`);
   });

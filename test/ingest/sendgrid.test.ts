@@ -101,3 +101,11 @@ test.each([
     text,
   );
 });
+
+test('a form that was saved with LF line ends is read, and its fields keep their bytes', async () => {
+  const { api, client } = await gatewayForTest();
+  const email = 'Subject: Saved\n\none\n\ntwo\n';
+  const { body, headers } = form({ email, envelope });
+  await api('/inbound/sendgrid', { headers, body: String(body).replaceAll('\r\n', '\n') });
+  expect(String(await (await client.next(ADA)).raw())).toBe(email);
+});
