@@ -1,0 +1,78 @@
+// Every system in turn, in three rounds, so that a slow minute of the machine does not fall on one alone.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inMemory, onDisk, onRedis, twoNodes } from '../mailwire.mjs';
+import { floor, mailDev, mailpit, peers } from '../peers.mjs';
+import { atLeast, atMost, figure, printTable } from '../report.mjs';
+import { deliveryTimer, median, percentile, rateMeter, sample, using } from '../timing.mjs';
+
+const ROUNDS = 3;
+
+async function round(system, found) {
+  await using(system, async (running) => {
+    found.starts.push(performance.now() - running.started);
+    await sleep(1500);
+    found.memories.push(running.memory());
+    const deliver = await deliveryTimer(running);
+    await sample(deliver, { count: 1000, seconds: 3 });
+    found.times.push(...(await sample(deliver, { count: 700, seconds: 3 })));
+  });
+  await using(system, async (running) => {
+    found.starts.push(performance.now() - running.started);
+    const run = await rateMeter(running);
+    await run(2);
+    const { rate, lost } = await run(3);
+    found.rates.push(rate);
+    found.lost += lost;
+  });
+}
+
+export default async function measurePeers() {
+  const all = [inMemory, onDisk, onRedis, twoNodes, ...peers, floor];
+  for (const { name } of all.filter(({ version }) => version === undefined))
+    console.error(`Left out, since its program is not on PATH: ${name}`);
+  const systems = all.filter(({ version }) => version !== undefined);
+  const findings = systems.map(() => ({ starts: [], memories: [], times: [], rates: [], lost: 0 }));
+  for (let count = 1; count <= ROUNDS; count++) {
+    console.error(`Round ${count} of ${ROUNDS}`);
+    for (const [index, system] of systems.entries()) await round(system, findings[index]);
+  }
+
+  const results = new Map(
+    findings.map(({ starts, memories, times, rates, lost }, index) => [
+      systems[index],
+      {
+        time: median(times),
+        tail: percentile(times, 0.99),
+        rate: median(rates),
+        start: median(starts),
+        memory: median(memories),
+        lost,
+      },
+    ]),
+  );
+  printTable([
+    ['System', 'Delivery, median', '99th percentile', 'Mails a second', 'Start', 'Idle memory'],
+    ...[...results].map(([system, { time, tail, rate, start, memory, lost }]) => [
+      `${system.name}${system.version && ` (${system.version})`}`,
+      `${figure(time)} ms`,
+      `${figure(tail)} ms`,
+      figure(rate) + (lost > 0 ? `, ${lost} never pushed` : ''),
+      ...([onRedis, twoNodes].includes(system) ? ['', ''] : [`${figure(start)} ms`, `${figure(memory)} MB`]),
+    ]),
+  ]);
+
+  const [own, dev, pit, redis, pair] = [inMemory, mailDev, mailpit, onRedis, twoNodes].map((each) =>
+    results.get(each),
+  );
+  const fastest = Math.max(...peers.map((each) => results.get(each)?.rate ?? 0));
+  return [
+    atLeast(2, '×', 'Mails a second, against the fastest peer', own.rate / fastest),
+    atLeast(40, '×', 'Delivery, sooner than MailDev', dev.time / own.time),
+    pit && atLeast(1, '×', 'Delivery, sooner than Mailpit', pit.time / own.time),
+    atMost(3, '×', 'Delivery, against the floor', own.time / results.get(floor).time),
+    redis && atLeast(70, '%', 'Mails a second on Redis, against memory', (100 * redis.rate) / own.rate),
+    pair && atMost(2, '×', 'Delivery across two nodes, against one process', pair.time / own.time),
+    atMost(50, '%', 'Start, against MailDev', (100 * own.start) / dev.start),
+    atMost(70, '%', 'Idle memory, against MailDev', (100 * own.memory) / dev.memory),
+  ].filter(Boolean);
+}
