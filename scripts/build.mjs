@@ -1,6 +1,7 @@
 // Compiles the package into dist/.
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { build } from 'vite';
 import { root, run } from './run.mjs';
 
 const tsc = (project) => run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
@@ -8,6 +9,19 @@ const tsc = (project) => run(process.execPath, ['node_modules/typescript/bin/tsc
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 tsc('tsconfig.json');
 tsc('client/tsconfig.cjs.json');
+await build({
+  configFile: false,
+  root: join(root, 'src/web'),
+  base: './',
+  logLevel: 'warn',
+  build: {
+    outDir: join(root, 'dist/web'),
+    emptyOutDir: false,
+    // The page's Content-Security-Policy allows no data: URLs.
+    assetsInlineLimit: 0,
+    modulePreload: false,
+  },
+});
 chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
 // Written last: setup.mjs takes this file's age for the age of a whole build.
 writeFileSync(join(root, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');

@@ -9,6 +9,7 @@ import { messageRoutes } from './messages.js';
 import { statusRoutes } from './status.js';
 import { streamRoute } from './stream.js';
 import { submitRoutes } from './submit.js';
+import { webRoutes } from './web.js';
 import { webhookRoutes } from './webhooks.js';
 
 const openApi = route({
@@ -34,4 +35,5 @@ export const routes: Route[] = [
   openApi,
   ...mailsacRoutes,
   mailsacSocket,
+  ...webRoutes,
 ];

@@ -1,0 +1,39 @@
+import { useEffect, useLayoutEffect, useMemo } from 'preact/hooks';
+import { MailAuthError } from '../../../client/errors.js';
+import { Listing } from '../listing.js';
+import type { Place } from '../place.js';
+import type { Session } from '../session.js';
+import { useRedraw, useWindowEvent } from './hooks.js';
+
+const DELETION_CHECK = 15_000;
+
+/** The live list for a place. `onKeyEnded` is told when the gateway no longer takes the session's key. */
+export function useListing(
+  { rest }: Session,
+  { to, search }: Place,
+  onKeyEnded: (reason: string) => void,
+): Listing {
+  const redraw = useRedraw();
+  const listing = useMemo(() => new Listing(rest, { to, search }, redraw), [rest, to, search]);
+
+  useLayoutEffect(() => {
+    listing.start();
+    // A search may read every stored mail, which is too much to repeat unasked.
+    const check = (): unknown =>
+      document.hidden || search || listing.link !== 'live' || listing.dropDeleted();
+    const timer = setInterval(check, DELETION_CHECK);
+    return () => {
+      listing.stop();
+      clearInterval(timer);
+    };
+  }, [listing]);
+  useWindowEvent('focus', () => void (search || listing.dropDeleted()));
+
+  // The same error is raised for an address outside the key's scope, which is no reason to sign out.
+  useEffect(() => {
+    if (!(listing.error instanceof MailAuthError)) return;
+    rest.json('/info').catch((error: unknown) => error instanceof MailAuthError && onKeyEnded(error.message));
+  }, [listing.error]);
+
+  return listing;
+}
