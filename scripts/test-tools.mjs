@@ -13,6 +13,7 @@ const tools = {
   'redis-server': () => works('redis-server', '--version'),
   haproxy: () => works('haproxy', '-v'),
   chromium: () => findChromium() !== undefined,
+  curl: () => works('curl', '--version'),
   openssl: () => works('openssl', 'version'),
 };
 
