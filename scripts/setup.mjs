@@ -14,9 +14,9 @@ for (const folder of process.argv.length > 2 ? process.argv.slice(2) : ['.']) {
   });
 }
 
-const sources = ['src', 'client'].flatMap((folder) =>
-  readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
-);
+const sources = ['src', 'client']
+  .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)))
+  .filter((file) => !file.startsWith(join('client', 'python')));
 const built = changed('dist/cjs/package.json');
 if (['package-lock.json', 'tsconfig.json', ...sources].some((file) => changed(file) > built)) {
   console.error('Building Mailwire');

@@ -1,14 +1,19 @@
 // Makes sure that the programs which the tests drive are on this machine. On Debian or Ubuntu, as root or
 // with passwordless sudo, it installs the missing ones; anywhere else it names them and fails.
+// Python's packages go into .venv.
 import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { findChromium } from './chromium.mjs';
-import { run } from './run.mjs';
+import { root, run } from './run.mjs';
 
 const works = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
 
 /** Debian's package name, and how to tell that it is there. */
 const tools = {
   python3: () => works('python3', '--version'),
+  'python3-venv': () => works('python3', '-c', 'import ensurepip'),
+  git: () => works('git', '--version'),
   swaks: () => works('swaks', '--support'),
   'redis-server': () => works('redis-server', '--version'),
   haproxy: () => works('haproxy', '-v'),
@@ -29,4 +34,18 @@ if (missing.length > 0) {
   const [command, ...args] = isRoot ? apt : ['sudo', '-n', ...apt];
   run(command, [...args, 'update']);
   run(command, [...args, 'install', '--yes', '--no-install-recommends', ...missing]);
+}
+
+// The path is part of it, since a virtual environment does not survive a move.
+const wanted = ['test/requirements.txt', 'client/python/pyproject.toml'].reduce(
+  (text, file) => text + readFileSync(join(root, file), 'utf8'),
+  `${root}\n`,
+);
+const stamp = join(root, '.venv/installed.txt');
+if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
+  console.error("Installing the Python client, pytest and Python's linters into .venv");
+  run('python3', ['-m', 'venv', '--clear', '.venv']);
+  const install = ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check'];
+  run(join(root, '.venv/bin/python'), [...install, '-r', 'test/requirements.txt', '-e', 'client/python']);
+  writeFileSync(stamp, wanted);
 }

@@ -1,0 +1,38 @@
+"""Wait for mail on a Mailwire gateway.
+
+client = MailClient()
+inbox = client.inbox()
+sign_up(inbox.address)
+code = inbox.next().code()
+"""
+
+from ._client import MailClient
+from ._errors import (
+    MailAuthError,
+    MailConnectionError,
+    MailError,
+    MailRequestError,
+    MailTimeoutError,
+    NearMiss,
+    UnexpectedMailError,
+)
+from ._inbox import Inbox
+from ._mail import Address, Attachment, Delivery, Envelope, Link, Mail
+
+__all__ = [
+    "Address",
+    "Attachment",
+    "Delivery",
+    "Envelope",
+    "Inbox",
+    "Link",
+    "Mail",
+    "MailAuthError",
+    "MailClient",
+    "MailConnectionError",
+    "MailError",
+    "MailRequestError",
+    "MailTimeoutError",
+    "NearMiss",
+    "UnexpectedMailError",
+]
