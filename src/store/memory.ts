@@ -8,6 +8,14 @@ import type { Ring, Store, StoreBounds, Usage } from './store.js';
 
 type Item = Card & NewEntry;
 
+/** A small buffer is a slice of Node's pool, and keeping it would keep the whole slab, uncounted. */
+function unshared(bytes: Buffer): Buffer {
+  if (bytes.length === bytes.buffer.byteLength) return bytes;
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  bytes.copy(copy);
+  return copy;
+}
+
 /** The embedded store. It lasts as long as its process, and each start is a new epoch. */
 export class MemoryStore implements Store {
   readonly records = new MemoryRecords();
@@ -21,13 +29,14 @@ export class MemoryStore implements Store {
   }
 
   async append(entry: NewEntry): Promise<Cursor> {
-    const { arrival, recipients, content, raw } = entry;
+    const { arrival, recipients } = entry;
     const { epoch, head: after } = this.#catalogue.state();
     const known = this.#catalogue.get(arrival.id);
     if (known) return { epoch, position: known.position };
 
     const cost = affordableCost(entry, this.#bounds);
     const position = this.#catalogue.nextPosition();
+    const [content, raw] = [unshared(entry.content), unshared(entry.raw)];
     const contentBytes = content.length;
     const item = { id: arrival.id, position, cost, contentBytes, arrival, recipients, content, raw };
     this.#catalogue.add(item);

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { afterAll, beforeAll, describe } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { StoreOptions } from '../../src/store/open.js';
 import type { Store } from '../../src/store/store.js';
+import { scratchFolder } from '../support/process.js';
 import { quietPort, RedisServer } from '../support/redis.js';
 import { storeSuite, type BackEnd } from './suite.js';
-import { open, temporaryFolder } from './support.js';
+import { mail, open } from './support.js';
 
 /** A back end whose data outlives a store. `place` gives the settings for a new, empty one. */
 function lasting(place: () => Partial<StoreOptions>): BackEnd {
@@ -20,9 +21,20 @@ function lasting(place: () => Partial<StoreOptions>): BackEnd {
   };
 }
 
-describe('in memory', () => storeSuite({ open }));
+describe('in memory', () => {
+  storeSuite({ open });
 
-describe('on disk', () => storeSuite(lasting(() => ({ dataDir: temporaryFolder() }))));
+  test('a mail holds on to no more bytes than it counts for', async () => {
+    const store = await open();
+    const slab = Buffer.alloc(8192, 'abc');
+    await store.append({ ...mail('a'), raw: slab.subarray(1, 11), content: slab.subarray(11, 31) });
+    const kept = [(await store.raw('a'))!, (await store.get('a'))!.content];
+    expect(kept).toEqual([slab.subarray(1, 11), slab.subarray(11, 31)]);
+    expect(kept.map((bytes) => bytes.buffer.byteLength)).toEqual([10, 20]);
+  });
+});
+
+describe('on disk', () => storeSuite(lasting(() => ({ dataDir: scratchFolder() }))));
 
 describe('in Redis', () => {
   let server: RedisServer;

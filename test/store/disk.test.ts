@@ -3,12 +3,13 @@ import { rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { costOf } from '../../src/store/store.js';
+import { scratchFolder } from '../support/process.js';
 import { eventually } from '../support/redis.js';
-import { appendAll, HOUR, ids, mail, open, readAll, temporaryFolder, warnings } from './support.js';
+import { appendAll, HOUR, ids, mail, open, readAll, warnings } from './support.js';
 
 /** A closed folder that holds these mails. */
 async function folderWith(...names: string[]) {
-  const dataDir = temporaryFolder();
+  const dataDir = scratchFolder();
   const store = await open({ dataDir });
   const cursors = await appendAll(store, ...names.map((name) => mail(name)));
   await store.close();
@@ -47,7 +48,7 @@ test('a last line torn at any byte loses that mail alone, and the log goes on', 
   const { dataDir: whole, journal, cursors } = await folderWith('a', 'b');
   const text = readFileSync(journal, 'latin1');
   for (let size = text.lastIndexOf('{"add"'); size < text.length; size += size < text.length - 9 ? 7 : 1) {
-    const dataDir = temporaryFolder();
+    const dataDir = scratchFolder();
     cpSync(whole, dataDir, { recursive: true });
     truncateSync(join(dataDir, 'log.jsonl'), size);
     const mended = await open({ dataDir });
@@ -96,7 +97,7 @@ test.each([
 });
 
 test('a path that cannot be a folder is a wrong setting', async () => {
-  const file = join(temporaryFolder(), 'file');
+  const file = join(scratchFolder(), 'file');
   writeFileSync(file, '');
   await expect(open({ dataDir: file })).rejects.toMatchObject({
     name: 'SettingError',
@@ -108,7 +109,7 @@ test.each([
   ['short', 'new'],
   ['very long', 'ü '.repeat(70)],
 ])('a folder with a %s path is refused while it is open, and only then', async (_, name) => {
-  const dataDir = join(temporaryFolder(), name, 'data');
+  const dataDir = join(scratchFolder(), name, 'data');
   const first = await open({ dataDir });
   await expect(open({ dataDir })).rejects.toThrow(/--data-dir .* is in use by another Mailwire/);
   await first.append(mail('a'));
@@ -118,7 +119,7 @@ test.each([
 });
 
 test('of several that start on one folder at once, at most one opens it', async () => {
-  const dataDir = temporaryFolder();
+  const dataDir = scratchFolder();
   mkdirSync(join(dataDir, 'mail'));
   const results = await Promise.allSettled([1, 2, 3, 4].map(() => open({ dataDir })));
   const refusals = results.flatMap((result) => (result.status === 'rejected' ? [result.reason.message] : []));
@@ -127,7 +128,7 @@ test('of several that start on one folder at once, at most one opens it', async 
 });
 
 test('journals shrink to what is live, and keep what is written meanwhile', async () => {
-  const dataDir = temporaryFolder();
+  const dataDir = scratchFolder();
   const lines = (file: string) => readFileSync(join(dataDir, file), 'utf8').split('\n').length;
   const store = await open({ dataDir, maxStorage: costOf(mail()) * 5 });
   await Promise.all(Array.from({ length: 600 }, () => store.append(mail())));

@@ -1,14 +1,15 @@
 // Data as each released format stored it. A fixture is never edited: a new format adds one of its own.
 import { cpSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { scratchFolder } from '../support/process.js';
 import { startRedis } from '../support/redis.js';
-import { HOUR, ids, mail, open, readAll, temporaryFolder } from './support.js';
+import { HOUR, ids, mail, open, readAll } from './support.js';
 
 const fixture = (name: string) => new URL(`fixtures/${name}`, import.meta.url);
 const START = 1_767_225_600_000_000;
 
 async function folder(name: string) {
-  const dataDir = temporaryFolder();
+  const dataDir = scratchFolder();
   cpSync(fixture(name), dataDir, { recursive: true });
   return { dataDir };
 }

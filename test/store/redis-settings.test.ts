@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { StoreOptions } from '../../src/store/open.js';
 import { parseRedisUrl } from '../../src/store/redis/address.js';
+import { scratchFolder } from '../support/process.js';
 import { quietPort, redisServer, startRedis } from '../support/redis.js';
-import { ids, mail, open, temporaryFolder } from './support.js';
+import { ids, mail, open } from './support.js';
 
 async function expectRefusal(options: Partial<StoreOptions>, message: RegExp) {
   const error = await open(options).catch((cause) => cause);
@@ -54,14 +55,14 @@ test('settings that cannot work are refused by name', async () => {
   const { url: redis } = await startRedis();
   const secure = redis.replace('redis', 'rediss');
   await expectRefusal({ redis, redisCa: 'ca.pem' }, /--redis-ca needs .* rediss/);
-  await expectRefusal({ redis: secure, redisCa: join(temporaryFolder(), 'ca.pem') }, /--redis-ca .*ENOENT/);
+  await expectRefusal({ redis: secure, redisCa: join(scratchFolder(), 'ca.pem') }, /--redis-ca .*ENOENT/);
   await expectRefusal({ redis: secure, redisCa: 'package.json' }, /--redis-ca holds no PEM/);
   await expectRefusal({ redis: `${redis}/99` }, /--redis .*DB index/);
   await expectRefusal({ redis: redis.replace('redis', 'redis+cluster') }, /cluster support disabled/);
 });
 
 test('TLS and a user who may touch only the prefix work, directly and through a sentinel', async () => {
-  const [key, redisCa] = ['key.pem', 'cert.pem'].map((file) => join(temporaryFolder(), file));
+  const [key, redisCa] = ['key.pem', 'cert.pem'].map((file) => join(scratchFolder(), file));
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=test';
   const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key!, '-out', redisCa!];
   execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'pipe' });

@@ -1,7 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { silentLogger, type Logger } from '../../src/logger.js';
 import { openStore, type StoreOptions } from '../../src/store/open.js';
@@ -15,12 +12,6 @@ export async function open(options: Partial<StoreOptions> = {}, log: Logger = si
   const store = await openStore({ ...defaults, ...options }, log);
   onTestFinished(() => store.close());
   return store;
-}
-
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'mailwire-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
 }
 
 /** A logger that keeps the messages of its warnings. */
