@@ -75,8 +75,7 @@ configs:
         option redispatch 1
         balance roundrobin
         # Not /readyz: while Redis is away, the nodes must stay reachable to answer 451 and 503.
-        option httpchk
-        http-check send meth GET uri /healthz ver HTTP/1.1 hdr Host localhost
+        option httpchk GET /healthz
         default-server check inter 1s fall 2 rise 1 resolvers docker init-addr libc,none
 
       listen smtp
