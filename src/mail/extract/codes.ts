@@ -19,7 +19,7 @@ const POINTS = {
   purpose: 1,
   sixDigits: 1,
   year: -2,
-  noDigit: -2,
+  wordlike: -1,
   long: -2,
 };
 /** A token with fewer points is not a code. */
@@ -105,18 +105,21 @@ function pointsOf({ value, start, end, alone }: Token, page: Page, subject: stri
   if (wording === undefined) return 0;
   const covers = (span: Span): boolean => span.start <= start && span.end >= start + 1;
   const large = page.large.some(covers);
-  const bold = !large && page.bold.some(covers);
+  // Plain text has no bold, and gives a code a paragraph of its own instead.
+  const bold = !large && (page.bold.some(covers) || (alone && /\n\s*\n\s*$/.test(before.slice(-40))));
   const introduced = INTRODUCES.test(before.slice(-20));
   const askedFor = HAS_ENTER.test(before.slice(-100));
   const purpose = HAS_PURPOSE.test(subject) || HAS_PURPOSE.test(before) || HAS_PURPOSE.test(after);
-  const noDigit = !/\d/.test(value);
+  // No digit, and nothing that rules out a word: five consonants in a row, or even groups of capitals.
+  const wordlike =
+    !/\d|[^aeiouy-]{5}/i.test(value) && !/^(?:[A-Z]{3}-[A-Z]{3}|[A-Z]{4}(?:-[A-Z]{4})+)$/.test(value);
   const year = /^(?:19|20)\d\d$/.test(value);
 
   // The value in a table's row is what the row's name says.
   if (before.endsWith('\t') && wording < POINTS.inSentence && !large && !askedFor) return 0;
   const isOffered = askedFor ? purpose || (alone && introduced) : purpose && alone && large && !year;
   if (wording === 0 && !isOffered) return 0;
-  if (noDigit) {
+  if (wordlike) {
     // Headings, buttons and brands are letters that stand alone too.
     const isPointedAt = wording === POINTS.named || (alone && labelsIn(before).some(isCode));
     const isRandom = /^[A-Z-]+$|[a-z][A-Z].*[A-Z]|^(?:[a-z]+-){2}/.test(value) || (alone && introduced);
@@ -124,7 +127,7 @@ function pointsOf({ value, start, end, alone }: Token, page: Page, subject: stri
       HAS_PURPOSE.test(value.toLowerCase()) || /^ [A-Z]{2}/.test(page.text.slice(end, end + 3));
     if (!isPointedAt || !isRandom || isWording || page.anchors.some(covers)) return 0;
   }
-  const signs = { alone, large, bold, introduced, askedFor, purpose, noDigit, year };
+  const signs = { alone, large, bold, introduced, askedFor, purpose, wordlike, year };
   const shape = { sixDigits: /^\d{6}$/.test(value), long: value.length > 12 };
   return Object.entries({ ...signs, ...shape }).reduce(
     (sum, [sign, holds]) => (holds ? sum + POINTS[sign as keyof typeof POINTS] : sum),

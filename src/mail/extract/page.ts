@@ -58,11 +58,14 @@ const URL_START = /:\/\/|\bwww\.(?=[\w-]+\.)/g;
 /** Up to a space, a quote, or CJK punctuation. */
 const URL_REST = /[^\s<>"`«»‘’“”„…\u3001-\u303f\uff01-\uff0f\uff1a-\uff1f]*/y;
 /** Chinese, Japanese, Korean and Thai put no space between a URL and the next word. */
-const NEXT_WORD = /[a-z\d][\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]/i;
+const NEXT_WORD = /[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]/;
 
 /** Where a URL ends: before a bracket that it did not open, and before the sentence's punctuation. */
 function trimUrl(run: string): string {
-  let end = run.search(NEXT_WORD) + 1 || run.length;
+  const word = run.search(NEXT_WORD);
+  // Such letters may start a segment of a URL made for reading, but follow no token.
+  const isNextWord = word > 0 && /[a-z\d]$|[\w-]{20}/i.test(run.slice(Math.max(0, word - 60), word));
+  let end = isNextWord ? word : run.length;
   let open = 0;
   for (const { 0: bracket, index } of run.slice(0, end).matchAll(/[()[\]]/g)) {
     open += bracket === '(' || bracket === '[' ? 1 : -1;

@@ -10,8 +10,9 @@ export const CODE = `
   (this|following|verification|security|authentication) number,
   einmal(passwort|kennwort), tan, c(ó|o)digo*, clave, senha tempor*, codice, codi, cod, codul,
   mot de passe (à usage unique|temporaire), contraseña (temporal|de un solo uso), eenmalig wachtwoord,
-  *kod, *koden, *kode, kod(u|em|a|as|ą|s|unuz|unuzu), *kód*, *koodi*, *kood, mã, şifre*, hasło jednorazowe,
-  код*, одноразов* парол*, κωδικ*, رمز, كود, کد, קוד, कोड, ओटीपी, কোড, รหัส,
+  *kod, *koden, *kode, kod(u|em|a|as|ą|s|o|i|ea|ni|ingiz|unuz|unuzu), *k(ó|ô|ò)d*, *koodi*, *kood, mã, şifre*, hasło jednorazowe,
+  код*, одноразов* парол*, κωδικ*, კოდ, կոդ,
+  رمز, كود, کد, קוד, कोड, ओटीपी, কোড, รหัส,
   コード, ワンタイムパスワード, 認証番号, 確認番号, 暗証番号, 認証キー, 仮パスワード, 码, 碼, 动态密码, 코드, 인증번호, 인증 번호`;
 
 /** Codes of other kinds. */
