@@ -35,6 +35,7 @@ interface MimeNode {
   parentNode: MimeNode | false;
   headers: { lines: HeaderLines };
   multipart: string | false;
+  _boundary: Buffer | false;
   contentType: string | false;
   charset: string | false;
   disposition: string | false;
@@ -53,6 +54,7 @@ interface Internals extends MailParser {
 }
 
 const ADDRESS_FIELDS = new Set(['from', 'to', 'cc', 'bcc', 'reply-to']);
+const CLOSING_LINE = /^--(.{1,998})--[ \t]*$/gm;
 const KNOWN_ENCODING = /^(?:|[78] ?-?bits?|binary|base64|quoted-printable|uuencode)$/;
 
 function ancestors(node: MimeNode): MimeNode[] {
@@ -117,8 +119,9 @@ class PartParser extends (MailParser as unknown as new (options: object) => Inte
   readonly #shape: Shape;
   readonly #warn: Warn;
   readonly #leaves = new Map<MimeNode, Buffer[]>();
-  /** Multiparts that have not been closed, with their content for as long as they have no child. */
-  readonly #open = new Map<MimeNode, Buffer[] | undefined>();
+  /** Each with its content, for as long as it has no child. */
+  readonly #multiparts = new Map<MimeNode, Buffer[] | undefined>();
+  readonly #closedBoundaries = new Set<string | undefined>();
   #root: MimeNode | undefined;
 
   constructor(shape: Shape, warn: Warn) {
@@ -156,14 +159,15 @@ class PartParser extends (MailParser as unknown as new (options: object) => Inte
       this.splitter.destroy(new LimitError('too-deep', `Its parts are nested more than ${depth} deep.`));
     }
     this.#root ??= node;
-    if (node.parentNode) this.#open.set(node.parentNode, undefined);
-    (node.multipart ? this.#open : this.#leaves).set(node, []);
+    if (node.parentNode) this.#multiparts.set(node.parentNode, undefined);
+    (node.multipart ? this.#multiparts : this.#leaves).set(node, []);
   }
 
   #noteStructure(node: MimeNode, lines: Buffer): void {
-    const childless = this.#open.get(node);
-    if (childless) childless.push(lines);
-    else if (/^--.*--\s*$/m.test(lines.toString('latin1', 0, 1024))) this.#open.delete(node);
+    this.#multiparts.get(node)?.push(lines);
+    // Closing lines in a row come as one chunk, under the node of the first.
+    for (const [, boundary] of lines.toString('latin1').matchAll(CLOSING_LINE))
+      this.#closedBoundaries.add(boundary);
   }
 
   #parts(): Part[] {
@@ -171,8 +175,9 @@ class PartParser extends (MailParser as unknown as new (options: object) => Inte
       const encoding = encodingOf(node, this.#warn);
       return partOf(node, encoding, decodeTransfer(joined(chunks), encoding));
     });
-    for (const [node, content] of this.#open) {
+    for (const [node, content] of this.#multiparts) {
       if (!content) {
+        if (this.#closedBoundaries.has(node._boundary.toString())) continue;
         this.#warn('unclosed-multipart', 'A multipart has no closing boundary; the mail may be cut short.');
         continue;
       }

@@ -6,8 +6,9 @@ import { tokensOf, type Token } from './tokens.js';
 import { CODE, ENTER, LINKING, OTHER_CODE, OTHER_NUMBER, PURPOSE, SECRECY } from './vocabulary.js';
 
 const POINTS = {
-  // Of these three, only the best that applies counts.
+  // Of these four, only the first that applies counts.
   named: 6,
+  ledUpTo: 4,
   inSentence: 3,
   nearby: 2,
 
@@ -35,6 +36,7 @@ const INTRODUCES = new RegExp(`(?:[:：]|${terms(LINKING)})[\\s*_"'\`«“„「
 /** A single line break ends no sentence: plain text is wrapped. */
 const SENTENCE_END = /[.!?]\s|[。！？]|\n\s*\n/;
 const HAS_ENTER = anyOf(ENTER);
+const ENDS_IN_ENTER = new RegExp(`${terms(ENTER)} ?$`);
 const HAS_PURPOSE = anyOf(PURPOSE, SECRECY);
 const OBSOLETE = /\b(?:old|earlier|previous|expired) (?:\w+ )?code\W*$/;
 
@@ -82,9 +84,12 @@ function wordingPoints(before: string, after: string, subject: string, alone: bo
     const isOfCode = inSentence && !/[\n\t]/.test(before.slice(lastCode.end, last.start));
     if (!isPastItsEnd && !(isOfCode && (alone || INTRODUCES.test(since(last))))) return undefined;
   }
-  if (inSentence) return POINTS.inSentence;
+  if (inSentence) return INTRODUCES.test(before.slice(-20)) ? POINTS.ledUpTo : POINTS.inSentence;
 
-  const next = labelsIn(after).find(({ kind }) => kind !== 'other number');
+  const following = labelsIn(after);
+  // Some languages put the name after the number.
+  if (following[0]?.kind === 'other number' && after.slice(0, following[0].start) === ' ') return undefined;
+  const next = following.find(({ kind }) => kind !== 'other number');
   const between = after.slice(0, next?.start);
   if (next && !SENTENCE_END.test(between) && !/[\n\t\d]/.test(between)) {
     if (!isCode(next)) return undefined;
@@ -92,6 +97,7 @@ function wordingPoints(before: string, after: string, subject: string, alone: bo
     const opens = /(?:^|[\n\t]|[.!?:\]] |[。】]|use )[ *"]*$/.test(before.slice(-8));
     return opens ? POINTS.named : POINTS.inSentence;
   }
+  if (ENDS_IN_ENTER.test(before.slice(-20))) return POINTS.inSentence;
   return (lastCode && isCode(lastCode)) || (next && isCode(next)) || labelsIn(subject).some(isCode)
     ? POINTS.nearby
     : 0;
@@ -117,6 +123,8 @@ function pointsOf({ value, start, end, alone }: Token, page: Page, subject: stri
 
   // The value in a table's row is what the row's name says.
   if (before.endsWith('\t') && wording < POINTS.inSentence && !large && !askedFor) return 0;
+  // A number in the midst of a sentence that names no code is a postal code or the like.
+  if (wording < POINTS.inSentence && !(alone || large || bold || introduced)) return 0;
   const isOffered = askedFor ? purpose || (alone && introduced) : purpose && alone && large && !year;
   if (wording === 0 && !isOffered) return 0;
   if (wordlike) {

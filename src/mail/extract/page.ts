@@ -55,8 +55,8 @@ export function asTyped(text: string): string {
 
 const SCHEME = /[a-z][a-z\d+.-]*$/i;
 const URL_START = /:\/\/|\bwww\.(?=[\w-]+\.)/g;
-/** Up to a space, a quote, or CJK punctuation. */
-const URL_REST = /[^\s<>"`«»‘’“”„…\u3001-\u303f\uff01-\uff0f\uff1a-\uff1f]*/y;
+/** A space, a quote, CJK punctuation, or the middle of a Markdown link. */
+const URL_END = /[\s<>"`«»‘’“”„…\u3001-\u303f\uff01-\uff0f\uff1a-\uff1f]|\]\(|$/g;
 /** Chinese, Japanese, Korean and Thai put no space between a URL and the next word. */
 const NEXT_WORD = /[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]/;
 
@@ -87,12 +87,9 @@ export function bareUrls(text: string): Anchor[] {
     const scheme = /https?$/i.exec(lead)?.[0] ?? SCHEME.exec(lead)?.[0] ?? '';
     if (!isWww && !scheme) continue;
     const start = found.index - scheme.length;
-    URL_REST.lastIndex = start;
-    const run = URL_REST.exec(text)![0];
-    const url = trimUrl(run.slice(0, mailLimits.urlLength));
-    // In `[url](url)` a second URL follows in the same run. A run of many such is one URL with junk after it.
-    const again = run.startsWith('](', url.length) && text[start - 1] === '[';
-    URL_START.lastIndex = Math.max(URL_START.lastIndex, start + (again ? url.length : run.length));
+    URL_END.lastIndex = URL_START.lastIndex;
+    const end = (URL_START.lastIndex = URL_END.exec(text)!.index);
+    const url = trimUrl(text.slice(start, Math.min(end, start + mailLimits.urlLength)));
     if (url.length <= scheme.length + 3) continue;
     const label = /\[([^[\]\n]+)\]\($/.exec(
       text[start - 1] === '(' ? text.slice(Math.max(0, start - 120), start) : '',
