@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { readComposed } from './support.js';
+
+const cells = (code) => `<table><tr>${code.replace(/./g, '<td>$&</td>\n')}</tr></table>`;
+
+test.each([
+  ['Your code is 4829.', '4829'],
+  ['Your code is 2024', '2024'],
+  ['007301 is your Acme code.', '007301'],
+  ['Use 730155 as your sign-in code.', '730155'],
+  ['G-730155 is your verification code.', 'G-730155'],
+  ['Order 551902 needs approval. Security code: 730 155', '730155'],
+  ['The code for your account is 7301', '7301'],
+  ['Sign-in code for customer 551902: see below.\n\n730155', '730155'],
+  ['Please enter this verification\ncode in the app that you\nopened: 730155', '730155'],
+  ['Your old code 111222 has lapsed. Your new code is 730155.', '730155'],
+  ['Discount code SAVE20 is yours. Your login code: K7Q-2MX', 'K7Q-2MX'],
+  ['Your code is BAKOTE', 'BAKOTE'],
+  ['Your sign-in code is below. Please enter it.\n\nQFQH-RKXP\n\nThanks', 'QFQH-RKXP'],
+  ['Your temporary login code:\n\nlunar-pecan-ridge-tulip', 'lunar-pecan-ridge-tulip'],
+  ['To verify your address, enter 730155 in the app.', '730155'],
+  ['Ihr Bestätigungscode lautet 730155. Kundennummer: 551902', '730155'],
+  ['551902 numaralı hesap için doğrulama kodunuz 730155', '730155'],
+  ['Ваш код: 7301. Заказ 551902', '7301'],
+  ['订单551902，验证码730155，请勿泄露。', '730155'],
+  ['認証コードは７３０１５５です。', '730155'],
+  ['رمز التحقق هو ٧٣٠١٥٥', '730155'],
+  [`<p>Enter this code</p>${cells('730155')}`, '730155'],
+  ['<p>Code: <b>7</b><b>3</b>&#48;&zwnj;155</p>', '730155'],
+  ['<p>Hi Ada</p><p>Confirm your address</p><div style="font-size:32px">730155</div>', '730155'],
+  ['<div style="display:none">Code 111222</div><p>Your code: 730155', '730155'],
+  ['<style>.pre{display:none}p{color:#111222}</style><p class="a pre">Code 111222<p>Code 730155', '730155'],
+  ['<style>@media print{.c{display:none}}</style><div style="font-size:0"><p class=c>Code 730155', '730155'],
+  ['<p>Your code</p><h1>730155</h1><p>Acme, 20121 Milano</p>', '730155'],
+  ['<table><tr><td>Order<td>551902<tr><td>Access code<td>7301</table>', '7301'],
+  [{ subject: '730155 is your code', text: 'See the subject. Ticket 551902' }, '730155'],
+  [{ text: 'Your code is 730155', html: '<img src="https://a.test/code.png">' }, '730155'],
+])('the one code in %j is %s', async (mail, code) => {
+  expect((await readComposed(mail)).codes).toEqual([code]);
+});
+
+test.each([
+  'Your order 551902 is confirmed. Total: $1200.00, card ending in 4242.',
+  'Enter the 6-digit code from your app within 1440 minutes.',
+  'If no code came, call +1 202 555 0163 or 555-0117.',
+  'Your code expired on 2026-03-04 at 10:15:02.',
+  'Get your code at https://app.test/code/730155?pin=7301 or from qa+551902@example.test',
+  'Sign-in failed with error code 50013. ZIP code: 97301',
+  'Use promo code SPRING26 when you sign up.',
+  'YOUR CODE EXPIRES SOON',
+  'We changed how codes work in 2026. © 2019-2026 Acme',
+  '<h1>WELCOME</h1><p>No code is needed.</p><a href="https://app.test/in">START</a>',
+  '<p>Your sign-in report</p><table><tr><td>Visits<td>551902</table>',
+])('there is no code in %j', async (mail) => {
+  expect((await readComposed(mail)).codes).toEqual([]);
+});
+
+test('a list of backup codes is given whole, in order', async () => {
+  const codes = ['73015501', '99120437', '10293847'];
+  expect((await readComposed(`Your backup codes:\n${codes.join('\n')}\n`)).codes).toEqual(codes);
+});

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { readComposed } from './support.js';
+
+const GO = 'https://app.test/go';
+const OTHER = 'https://app.test/other';
+const a = (href, text, more = '') => `<a href="${href}" ${more}>${text}</a>`;
+const hrefs = async (mail) => (await readComposed(mail)).links.map(({ href }) => href);
+
+test.each([
+  ['its words', a(OTHER, 'Acme') + a(GO, 'Confirm your address')],
+  ['its words in another language', a(OTHER, 'Hilfe') + a(GO, 'Passwort zurücksetzen')],
+  ["its image's alt text", a(OTHER, '<img alt="Sale">') + a(GO, '<img alt="Activate">')],
+  ['being a button', a(OTHER, 'Alpha') + a(GO, 'Beta', 'style="background:#05f"')],
+  ['filling a coloured cell', `<table><td>${a(OTHER, 'Alpha')}<td bgcolor="#05f">${a(GO, 'Beta')}</table>`],
+  ['not undoing the action', a(`${OTHER}?token=1`, "This wasn't me") + a(GO, 'Yes')],
+  [
+    'the sentence round "here"',
+    `<p>To unsubscribe, click ${a(OTHER, 'here')}.<p>To verify, click ${a(GO, 'here')}.`,
+  ],
+  ['the sentence above it', `News: ${OTHER}\n\nTo reset your password, open this:\n\n${GO}`],
+  ['being seen', `<div hidden>${a(OTHER, 'Confirm')}</div>${a(GO, 'Confirm')}`],
+  ['being a page', a('mailto:a@app.test', 'Confirm') + a('javascript:go()', 'Confirm') + a(GO, 'Acme')],
+  [
+    "its words in Outlook's comments",
+    `${a(OTHER, 'Acme')}<!--[if mso]><v:roundrect href="${GO}">Join</v:roundrect><![endif]-->`,
+  ],
+])('the action link is known by %s', async (_, mail) => {
+  expect((await hrefs(mail))[0]).toBe(GO);
+});
+
+test('the rest follow in order, once each, from both parts, with their text and id', async () => {
+  const html = [
+    a(GO, '<img src="logo.png">'),
+    a('https://app.test/a?x=1&amp;y=2&copy=3', 'Terms &amp;\n <b>rules</b>', 'id="terms"'),
+    a('#top', 'Top'),
+    a(` ${GO}\n`, 'Confirm'),
+    a(OTHER, 'https://shown.test/'),
+  ].join(' ');
+  expect((await readComposed({ html, text: `${GO}\n[Our blog](https://app.test/b)` })).links).toEqual([
+    { href: GO, text: 'Confirm' },
+    { href: 'https://app.test/a?x=1&y=2&copy=3', text: 'Terms & rules', id: 'terms' },
+    { href: OTHER, text: 'https://shown.test/' },
+    { href: 'https://app.test/b', text: 'Our blog' },
+  ]);
+});
+
+test.each([
+  [`Open ${GO}.`, GO],
+  [`Open (${GO}), please`, GO],
+  [`Open <${GO}>`, GO],
+  [`Open [${GO}](${GO})`, GO],
+  [`请点击${GO}。谢谢`, GO],
+  [`${GO}을 클릭하세요`, GO],
+  ['See https://wiki.test/Go_(game).', 'https://wiki.test/Go_(game)'],
+  ['See https://wiki.test/記事', 'https://wiki.test/記事'],
+  ['At http://my_app:8080/x?a[]=1&amp;b', 'http://my_app:8080/x?a[]=1&amp;b'],
+  ['At http://u:p@[::1]:3000/#/in', 'http://u:p@[::1]:3000/#/in'],
+  ['Link:my-app://login?t=1', 'my-app://login?t=1'],
+  ['At www.app.test/x', 'http://www.app.test/x'],
+  [`<p>Paste ${GO}?a=1&amp;b=2</p><p>Bye</p>`, `${GO}?a=1&b=2`],
+])('the URL written in %j is %s', async (mail, href) => {
+  expect(await hrefs(mail)).toEqual([href]);
+});
