@@ -1,0 +1,9 @@
+import { defineConfig } from '@playwright/test';
+import { mailwireServer } from 'mailwire/playwright';
+
+export default defineConfig({
+  testMatch: '*.case.ts',
+  fullyParallel: true,
+  workers: 2,
+  webServer: mailwireServer(),
+});
