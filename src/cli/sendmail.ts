@@ -59,12 +59,12 @@ async function readInput(dotEnds: boolean): Promise<string> {
   return input;
 }
 
-/** Like sendmail, it takes Bcc out of the message, and input that has no headers for a body. */
+/** Like sendmail, it takes Bcc out, ends lines with CRLF, and takes input that has no headers for a body. */
 function toMessage(input: string, from: string | undefined): Buffer {
   const whole = /^(?:From |[!-9;-~]+[ \t]*:)/.test(input) ? input : `From: ${from || 'root'}\n\n${input}`;
   const bodyStart = whole.search(/\n\r*\n|$/) + 1;
   const headers = whole.slice(0, bodyStart).replace(/(?<=^|\n)bcc[ \t]*:[^\n]*(?:\n[ \t][^\n]*)*\n?/gi, '');
-  return Buffer.from(headers + whole.slice(bodyStart), 'latin1');
+  return Buffer.from((headers + whole.slice(bodyStart)).replace(/(?<!\r)\n/g, '\r\n'), 'latin1');
 }
 
 export async function sendmail(words: string[]): Promise<void> {

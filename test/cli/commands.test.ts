@@ -80,7 +80,7 @@ describe('send and sendmail', () => {
 
   test("sendmail -t -i, as PHP's mail() calls it, reads the recipients and takes Bcc out", async () => {
     const { command, client } = await setUp();
-    const input = `To: Ada <${ADA}>\r\nBcc: hidden@example.test,\r\n other@example.test\r\nSubject: PHP\r\n\r\none\r\n.\r\nBcc: two\r\n`;
+    const input = `From: app@example.test\r\nTo: Ada <${ADA}>\r\nBcc: hidden@example.test,\r\n other@example.test\r\nSubject: PHP\r\n\r\none\n.\nBcc: two\r\n`;
     expect(await command(['sendmail', '-t', '-i', '-fapp@example.test'], input)).toEqual({
       code: 0,
       stdout: '',
@@ -90,6 +90,7 @@ describe('send and sendmail', () => {
     expect(mail).toMatchObject({
       subject: 'PHP',
       text: 'one\n.\nBcc: two',
+      warnings: [],
       envelope: { from: 'app@example.test', to: [ADA, 'hidden@example.test', 'other@example.test'] },
     });
     expect(String(await mail.raw())).not.toContain('hidden');
