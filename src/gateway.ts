@@ -52,6 +52,7 @@ export async function runGateway(config: Config, log: Logger): Promise<RunningGa
     const budget = new ByteBudget(config.maxInFlight);
     const reader = new MailReader();
     closers.push(() => reader.close());
+    if (config.role !== 'api') await reader.warm();
     const store = await openStore(config, log);
     closers.push(() => store.close());
 
