@@ -29,7 +29,8 @@ function textOf(part: Part, warn: Warn): string {
     /<meta\s[^<>]{0,100}charset=["']?([\w-]+)/i.exec(part.bytes.toString('latin1', 0, 2048))?.[1];
   const charset = part.charset || (part.contentType === 'text/html' && inPage()) || '';
   const decoded = decodeText(part.bytes, charset, warn);
-  const text = (decoded.startsWith('\ufeff') ? decoded.slice(1) : decoded).replace(/\r\n?/g, '\n');
+  // Ruby's mail encodes each CR, and then ends the line with CRLF as well.
+  const text = (decoded.startsWith('\ufeff') ? decoded.slice(1) : decoded).replace(/\r(?:\r?\n)?/g, '\n');
   if (part.flowed) return libmime.decodeFlowed(text, part.delSp);
   // SMTP itself ends the last line of a mail.
   return part.isRoot && part.encoding !== 'base64' && text.endsWith('\n') ? text.slice(0, -1) : text;

@@ -6,6 +6,7 @@ import { quote, type Warn } from './warnings.js';
 const UTF8 = /^utf-?8$/;
 const ASCII = /^(?:(?:us-?)?ascii|ansi_x3\.4-1968|7bit)$/;
 const UTF7 = /^(?:x-)?(?:unicode-\d-\d-)?utf-?7$/;
+const LATIN = /^(?:iso-?8859-|windows-125|latin)/;
 const JAPANESE = /^(?:jis|iso-?2022-?jp|eucjp)/i;
 
 /** UTF-8 with a few broken bytes is still UTF-8. Anything else with no true label is windows-1252. */
@@ -44,7 +45,14 @@ export function decodeText(bytes: Buffer, charset: string, warn: Warn): string {
       warn('unknown-charset', `The charset ${quote(charset)} is unknown, so the charset was guessed.`);
       return guessText(bytes);
     }
-    if (!text.includes('\ufffd') || !isUtf8(bytes)) return text;
+    if (!isUtf8(bytes)) return text;
+    if (!text.includes('\ufffd')) {
+      // PHPMailer's default. Its readers see the garble, so a test must too.
+      if (LATIN.test(label) && !isAscii(bytes)) {
+        warn('wrong-charset', `Text labelled ${quote(charset)} looks like UTF-8; it was read as labelled.`);
+      }
+      return text;
+    }
   }
   warn(
     'wrong-charset',

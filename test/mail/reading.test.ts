@@ -56,6 +56,7 @@ test.each([
   ['ks_c_5601-1987', encoded('안녕', 'cp949'), '안녕', []],
   ['iso-2022-jp', '\x1b$B$3$s\x1b(B', 'こん', []],
   ['iso-8859-1', '\x80 5', '€ 5', []],
+  ['iso-8859-1', utf8('für'), 'fÃ¼r', ['wrong-charset']],
   ['utf-7', 'Gr+APwA3w-e', 'Grüße', []],
   ['', utf8('Grüße'), 'Grüße', ['missing-charset']],
   ['', 'Grüße', 'Grüße', ['missing-charset']],
@@ -106,6 +107,7 @@ test.each([
 
 test.each([
   ['quoted-printable', 'https://a.test/?t=3Dab=\r\ncd= \r\nef \r\nx=20', 'https://a.test/?t=abcdef\nx ', []],
+  ['quoted-printable', 'one=0D\r\ntwo', 'one\ntwo', []],
   ['Quoted Printable', '1 =3d 1, a=z', '1 = 1, a=z', []],
   ['base64', `${base64('a')}\r\n${base64('bc')}`, 'abc', []],
   ['rot13', 'Hello', 'Hello', ['unknown-encoding']],
