@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Warning } from '../../client/wire.js';
 import { LimitError, mailLimits } from './limits.js';
@@ -17,6 +18,17 @@ export type ThreadLimits = Record<'parseMs' | 'parseMsPerMegabyte' | 'waitingMai
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** Copying 40 MB at once would hold up all other mail for tens of milliseconds. */
+async function copyInTurns(source: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
+  const slice = 2 ** 20;
+  const copy = new Uint8Array(source.length);
+  for (let at = 0; at < source.length; at += slice) {
+    if (at > 0) await setImmediate();
+    copy.set(source.subarray(at, at + slice), at);
+  }
+  return copy;
 }
 
 /** A worker thread that takes one job at a time. It starts when needed, and ends when idle or stuck. */
@@ -60,6 +72,8 @@ export class ParserThread {
   }
 
   async #perform(job: Job): Promise<Answer> {
+    // The caller keeps its bytes. Copying only now means that a waiting mail costs nothing extra.
+    const raw = await copyInTurns(job.raw);
     if (this.#closed) throw new Error('The gateway was closing.');
     clearTimeout(this.#idleTimer);
     const worker = (this.#worker ??= this.#start());
@@ -75,8 +89,6 @@ export class ParserThread {
         }, allowedMs);
         worker.on('message', resolve).on('error', reject);
         worker.on('exit', () => reject(new Error('The thread that read it was stopped.')));
-        // The caller keeps its bytes. Copying only now means that a waiting mail costs nothing extra.
-        const raw = new Uint8Array(job.raw);
         worker.postMessage({ ...job, raw }, [raw.buffer]);
       });
     } catch (error) {
