@@ -16,6 +16,7 @@ test.each([
   ['Your old code 111222 has lapsed. Your new code is 730155.', '730155'],
   ['Discount code SAVE20 is yours. Your login code: K7Q-2MX', 'K7Q-2MX'],
   ['Your code is BAKOTE', 'BAKOTE'],
+  ['Your code: bakote', 'bakote'],
   ['Your sign-in code is below. Please enter it.\n\nQFQH-RKXP\n\nThanks', 'QFQH-RKXP'],
   ['Your temporary login code:\n\nlunar-pecan-ridge-tulip', 'lunar-pecan-ridge-tulip'],
   ['To verify your address, enter 730155 in the app.', '730155'],

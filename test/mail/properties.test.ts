@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { shapes } from '../../src/http/shapes.js';
 import { checkMail } from '../../src/mail/checks.js';
-import { bytesOf, compose, read, reader, warningsOf } from './support.js';
+import { bytesOf, compose, read, readComposed, reader, warningsOf } from './support.js';
 
 const RUNS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 200) };
 
@@ -80,6 +80,32 @@ test('what Nodemailer composes is read back the same', async () => {
         content: await reader.attachment(raw, sha256),
       }));
       expect(await Promise.all(files)).toEqual(attachments);
+    }),
+    RUNS,
+  );
+});
+
+test('a template that gives its code once gives it whatever code was drawn', async () => {
+  const code = fc.oneof(
+    ...[
+      /^\d{4,8}$/,
+      /^(?:19|20)\d\d$/,
+      /^[A-Z\d]{6,8}$/,
+      /^[A-Z]{6}$/,
+      /^[A-Z\d]{3}[A-Z]-[A-Z\d]{4}$/,
+      /^[a-f\d]{3}\d[a-f\d]{4}$/,
+    ].map((shape) => fc.stringMatching(shape)),
+  );
+  const template = fc.constantFrom(
+    'Your code is #.',
+    'Your sign-in code for Acme is #. It expires in 10 minutes.',
+    '# is your verification code.',
+    'Your sign-in code is below. Please enter it.\n\n#\n\nThanks',
+    '<p>Use this code to sign in.</p><h1>#</h1><p>© 2026 Acme, 20121 Milano</p>',
+  );
+  await fc.assert(
+    fc.asyncProperty(template, code, async (body, drawn) => {
+      expect((await readComposed(body.replace('#', drawn))).codes).toEqual([drawn]);
     }),
     RUNS,
   );

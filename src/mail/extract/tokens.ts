@@ -18,6 +18,8 @@ const SHAPES = [
   String.raw`\d{3} \d{3}(?: \d{3})?|\d{4} \d{4}|\d\d \d\d \d\d`,
   // A word with a digit, a hyphen or a capital inside it, which passes over nearly all prose.
   String.raw`(?:\d|[A-Za-z][a-z]{0,20}[\dA-Z-])[A-Za-z\d-]{0,63}`,
+  // Any other word, if a colon comes before it and the line ends with it.
+  String.raw`(?<=[:：]\s{1,8})[A-Za-z][a-z]{3,15}(?= *(?:\n|$))`,
 ];
 const TOKEN = new RegExp(String.raw`(?<![\w-])(?:${SHAPES.join('|')})(?![\w-])`, 'g');
 
@@ -61,9 +63,11 @@ export function tokensOf({ text: whole, anchors }: Page): Token[] {
     const after = text.slice(end, end + 40);
     const alone =
       /(?:^|[\n\t])[ *_>"'`[(«“「【-]*$/.test(before) && /^[ *_"'`\])»”」】.-]*(?:[\n\t]|$)/.test(after);
-    const isWord = !/\d/.test(value);
-    // Letters alone are a code only where they are set apart from the sentence.
-    if (isWord && !alone && !(/^[A-Z-]+$/.test(value) || /[:：] ?$/.test(before))) continue;
+    // Letters alone are a code only where they differ from the words around them.
+    const isAmongWords = /^[A-Z-]+$/.test(value)
+      ? /^ [A-Z]{2}/.test(after) || /[A-Z]{4} $/.test(before)
+      : !/[a-z][A-Z]|[A-Z]{2}/.test(value) && !/[:：] ?$/.test(before);
+    if (!alone && !/\d/.test(value) && isAmongWords) continue;
     if (JOINED_BEFORE.test(before.slice(-4)) || JOINED_AFTER.test(after.toLowerCase())) continue;
     // One group of a phone or card number.
     if (/^\d+$/.test(value) && (/(?:^|[^\w.:-])\d{2,4} $/.test(before) || /^ \d{3,4}\b/.test(after))) {

@@ -19,7 +19,8 @@ export const CODE = `
 export const OTHER_CODE = `
   (promo*|discount|coupon|voucher|gift|gift card|referral|offer|zip|postal|post|area|country|dialling) code*,
   (error|exit|status|response|reason|fault|sort|swift|bank|tax|product|item|tracking|booking|source|qr|bar|dress) code*,
-  (postcode|zipcode|barcode|unicode|encode|decode), code of, (our|of) code, (rabatt|gutschein|aktions|fehler|kortings|fout)code,
+  (postcode|zipcode|barcode|unicode|encode|decode), code of, (our|of|old|earlier|previous|expired) code,
+  (rabatt|gutschein|aktions|fehler|kortings|fout)code,
   code (promo*|postal|client|article), code (de réduction|de suivi|d'erreur|d’erreur),
   c(ó|o)digo (postal|promocional), c(ó|o)digo (de|del|do) (descuento|desconto|art*|produ*|error|erro|seguimiento|rastre*|cliente|pedido|reserva),
   codice (sconto|postale|fiscale|cliente|articolo|promo*|ordine|errore), kod (pocztowy|rabatowy|błędu), rabattkod*,
