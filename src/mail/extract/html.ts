@@ -16,7 +16,7 @@ const TAG_LOOKS = new Map([
   ...['b', 'code', 'h4', 'kbd', 'mark', 'pre', 'strong', 'tt'].map((name) => [name, BOLD] as const),
   ...['big', 'h1', 'h2', 'h3'].map((name) => [name, LARGE] as const),
 ]);
-/** Elements nested deeper are read as if their tags were not there, which keeps closing one cheap. */
+/** Elements nested deeper are read as if their tags were not there, which bounds the memory that they take. */
 const MAX_DEPTH = 200;
 
 /** What parts two pieces of text, weakest first. */
@@ -35,12 +35,13 @@ class PageReader implements TokenizerCallbacks {
   readonly page: Page = { text: '', hiddenText: '', anchors: [], images: [], bold: [], large: [] };
   readonly #html: string;
   readonly #open: Element[] = [];
+  /** By name, so that a stray end tag costs no search. */
+  readonly #openCounts = new Map<string, number>();
   readonly #sheet = new Map<string, number>();
   /** Templates repeat a few styles many times. */
   readonly #styles = new Map<string, number>();
   #gap = 0;
   #hiddenDepth = 0;
-  #preDepth = 0;
   #anchor: Anchor | undefined;
   #alt = '';
   #tag = '';
@@ -96,8 +97,8 @@ class PageReader implements TokenizerCallbacks {
     if (name === 'a' || name === 'area') this.#noteAnchor(look);
     if (VOID.has(name) || this.#open.length >= MAX_DEPTH) return;
     this.#open.push({ name, look, start: this.page.text.length });
+    this.#openCounts.set(name, (this.#openCounts.get(name) ?? 0) + 1);
     if (look & HIDDEN) this.#hiddenDepth++;
-    if (name === 'pre') this.#preDepth++;
   }
 
   onselfclosingtag(): void {
@@ -144,7 +145,7 @@ class PageReader implements TokenizerCallbacks {
     if (typed !== '' && typed[0] !== words[0]) this.#gap ||= SPACE;
     if (words === '') return;
     const endsInSpace = typed.at(-1) !== words.at(-1);
-    if (this.#preDepth === 0) words = words.replace(/\s{2,}|[\t\n\r\f]/g, ' ');
+    if (!this.#openCounts.get('pre')) words = words.replace(/\s{2,}|[\t\n\r\f]/g, ' ');
     const piece = this.page.text === '' ? words : GAPS[this.#gap] + words;
     this.page.text += piece;
     if (this.#anchor) this.#anchor.text += this.#gap ? ` ${words}` : words;
@@ -220,15 +221,15 @@ class PageReader implements TokenizerCallbacks {
   }
 
   #close(name: string): void {
-    const index = this.#open.findLastIndex((element) => element.name === name);
-    if (index >= 0) while (this.#open.length > index) this.#pop();
+    const count = this.#openCounts.get(name);
+    if (count) while (this.#openCounts.get(name) === count) this.#pop();
     if (name === 'a') this.#endAnchor();
   }
 
   #pop(): void {
     const { name, look, start } = this.#open.pop()!;
     if (name === 'a') this.#endAnchor();
-    if (name === 'pre') this.#preDepth--;
+    this.#openCounts.set(name, this.#openCounts.get(name)! - 1);
     if (look & HIDDEN) this.#hiddenDepth--;
     const end = this.page.text.length;
     if (end === start) return;
