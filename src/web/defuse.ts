@@ -22,7 +22,7 @@ function clean(page: Document): boolean {
     element.remove();
     changed = true;
   }
-  for (const link of all('a, area')) {
+  for (const link of all('a, area, math[href], math [href]:not(form)')) {
     const href = clickable(link.getAttribute('href') ?? '');
     const wanted = { href, target: href && '_blank', rel: href && 'noopener noreferrer' };
     for (const [name, value] of Object.entries({ ...wanted, 'xlink:href': undefined, ping: undefined })) {
@@ -35,7 +35,10 @@ function clean(page: Document): boolean {
 }
 
 function hasRemoteImages(page: Document): boolean {
-  const sources = Document.prototype.querySelectorAll.call(page, 'img, source, image, [background]');
+  const sources = Document.prototype.querySelectorAll.call(
+    page,
+    'img, source, image, [background]:not(form)',
+  );
   return [...sources].some((element) =>
     ['src', 'srcset', 'href', 'background'].some((name) => REMOTE_URL.test(element.getAttribute(name) ?? '')),
   );

@@ -29,6 +29,7 @@ test('an open mail gives its code, link, envelope, parts and files', async () =>
     Links: 'https://app.test/confirm?t=1',
     Headers: mail.messageId,
     Source: 'Content-Type: multipart/mixed',
+    Checks: 'nothing wrong',
   };
   for (const [name, text] of Object.entries(panels)) {
     await tab(name).click();

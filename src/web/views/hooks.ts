@@ -20,14 +20,14 @@ export function useWindowEvent<Name extends keyof WindowEventMap>(
 }
 
 /** Single keys, by `KeyboardEvent.key`. They rest while the user types or a dialog is open. */
-export function useShortcuts(actions: Record<string, (() => void) | undefined>): void {
+export function useShortcuts(actions: Record<string, ((event: KeyboardEvent) => void) | undefined>): void {
   useWindowEvent('keydown', (event) => {
     const busy =
       (event.target as Element).closest('input, textarea') ?? document.querySelector('dialog[open]');
     const action = actions[event.key];
     if (!action || busy || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    action();
+    action(event);
   });
 }
 

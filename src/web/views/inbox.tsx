@@ -49,6 +49,15 @@ export function Inbox({ session, onLock }: Props): VNode {
   };
   useShortcuts({ Escape: place.id ? () => go({ ...place, id: undefined }) : undefined });
 
+  // The same element each time, so that a burst redraws the list and leaves a long mail alone.
+  const reader = useMemo(
+    () =>
+      place.id && (
+        <Reader {...{ session, place }} id={place.id} onDelete={remove} onGone={(id) => listing.forget(id)} />
+      ),
+    [listing, place.id],
+  );
+
   // Until a new filter's first page is in, the panes stay as they are.
   const empty = useRef(false);
   if (listing.loaded || listing.error)
@@ -65,16 +74,7 @@ export function Inbox({ session, onLock }: Props): VNode {
       />
       <main class={`panes ${layout}`}>
         {layout !== 'empty' && <ListPane {...{ session, place, listing, marks, unread }} onMarked={redraw} />}
-        {place.id ? (
-          <Reader
-            {...{ session, place }}
-            id={place.id}
-            onDelete={remove}
-            onGone={(id) => listing.forget(id)}
-          />
-        ) : (
-          <Welcome {...{ session, place }} empty={layout === 'empty'} />
-        )}
+        {reader || <Welcome {...{ session, place }} empty={layout === 'empty'} />}
       </main>
       {consoleOpen && (
         <FrameConsole rest={session.rest} to={place.to} onClose={() => setConsoleOpen(false)} />

@@ -13,7 +13,13 @@ import { useShortcuts } from './hooks.js';
 import { Icon } from './icon.js';
 import { tellFailure } from './toasts.js';
 
-const shown = (list: Address[]): string => printable(shorten(mailboxes(list), 2000));
+/** The rest are under Envelope and Headers, and would push the code and the link out of sight. */
+const MOST_NAMES = 5;
+
+function shown(list: Address[]): string {
+  const names = printable(shorten(mailboxes(list.slice(0, MOST_NAMES)), 1000));
+  return list.length > MOST_NAMES ? `${names} and ${list.length - MOST_NAMES} more` : names;
+}
 
 export function People({ mail }: { mail: Mail }): VNode {
   const { envelope, delivery, verdicts } = mail;

@@ -101,7 +101,10 @@ export function Reader({ session, place, id, onDelete, onGone }: Props): VNode {
   // The mail before stays in sight until this one has come, and must not be taken for it.
   const current = mail?.id === id;
   const deletable = current && !session.info.access.readOnly;
-  const remove = deletable ? () => void onDelete(id).catch(tellFailure) : undefined;
+  const remove = ({ repeat }: KeyboardEvent): void => {
+    // A key that is held down would go on to the mail that opens next.
+    if (deletable && !repeat) onDelete(id).catch(tellFailure);
+  };
   useShortcuts({ Delete: remove, '#': remove, t: current ? () => setTesting(true) : undefined });
 
   const back = (
