@@ -121,6 +121,9 @@ export class Rest {
       .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${encodeURIComponent(value)}`))
       .join('&');
     const headers: Record<string, string> = this.apiKey ? { authorization: `Bearer ${this.apiKey}` } : {};
+    // Node 24's fetch waits for the global setImmediate before it uses a connection again, which under fake
+    // timers is for ever. A browser drops this header.
+    headers.connection = 'close';
     if (json !== undefined || eml) headers['content-type'] = eml ? 'message/rfc822' : 'application/json';
 
     const stop = new AbortController();

@@ -73,15 +73,19 @@ describe.each(NODES)('on Node %i', (major) => {
     );
     const next = ['next', 'ada@example.test', '--since', 'all', '--print', 'code'];
     expect(await inProject(bin('mailwire'), next, env)).toBe('481516\n');
+    expect(await (await fetch(env.MAILWIRE_URL)).text()).toContain('<title>Mailwire');
     expect(serving.output.stderr).toBe('');
   });
 
-  test("Vitest's page works as given", async () => {
-    lay(firstExample('docs/runners/vitest.md'));
+  test("Vitest's page works as given, and so do fake timers", async () => {
+    lay({
+      ...firstExample('docs/runners/vitest.md'),
+      'sign-up-faked.test.mjs': "import './fake-timers.case.mjs';",
+    });
 
     const output = await inProject(bin('vitest'), ['run', 'sign-up'], { ...onPath, ...FREE_PORTS });
 
-    expect(output).toMatch(/Tests +1 passed/);
+    expect(output).toMatch(/Tests +2 passed/);
   });
 
   test("Jest's page works as given, with no configuration, and so do fake timers", async () => {
