@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { joinInTurns } from './bytes.js';
 import { Refusal } from './errors.js';
 
 /** Each transfer has this much outside the budget, so that large mail cannot crowd out ordinary mail. */
@@ -67,8 +68,7 @@ export function collect(stream: Readable, limit: SizeLimit, claim: Claim): Promi
         reject(error);
       }
     };
-    // Always a copy: a chunk may be a small view that pins a socket's whole read buffer.
-    const finish = (): void => resolve(Buffer.concat(chunks.splice(0), size));
+    const finish = (): void => resolve(joinInTurns(chunks.splice(0)));
     const cut = (): void =>
       reject(new Refusal('bad_request', 'The connection closed before all data had come'));
     if (stream.destroyed) return cut();

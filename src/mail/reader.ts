@@ -1,11 +1,15 @@
 import type { Warning } from '../../client/wire.js';
+import { asBuffer } from '../bytes.js';
 import { LimitError, mailLimits } from './limits.js';
+import { Overflow } from './overflow.js';
 import { emptyContent, toReading, type Reading } from './reading.js';
-import { asBuffer, ParserThread, type ThreadLimits } from './thread.js';
+import { ParserThread, type Answer, type ThreadLimits } from './thread.js';
 
 export type { Reading };
 
 type Parser = typeof import('./parse.js');
+
+const { shape, inlineShape } = mailLimits;
 
 const SAMPLE = Buffer.from(
   'From: App <app@example.test>\r\nSubject: Sign in\r\nDate: 1 Jan 2026 00:00 +0000\r\n' +
@@ -21,13 +25,36 @@ function warningFor(error: unknown): Warning {
   };
 }
 
+/** Gives `undefined` for a mail that is too large or intricate for the main thread. */
+async function ifSmall<Result>(
+  raw: Buffer,
+  work: () => Promise<Result>,
+): Promise<{ result: Result } | undefined> {
+  if (raw.length > mailLimits.inlineBytes) return undefined;
+  try {
+    return { result: await work() };
+  } catch (error) {
+    if (error instanceof LimitError) return undefined;
+    throw error;
+  }
+}
+
+function readingOf({ bytes, summary }: Answer): Reading {
+  if (!bytes || !summary) throw new Error('The thread that read it gave no answer.');
+  return { ...summary, content: asBuffer(bytes) };
+}
+
 /** Turns bytes into a message's content: small mail at once, and the rest on other threads. */
 export class MailReader {
   #loading: Promise<Parser> | undefined;
+  readonly #overflow: Overflow;
   readonly #medium: ParserThread;
   readonly #large: ParserThread;
+  /** Small mails that are being read, on any thread. */
+  #small = 0;
 
   constructor(limits: ThreadLimits = mailLimits) {
+    this.#overflow = new Overflow(limits);
     this.#medium = new ParserThread(limits);
     this.#large = new ParserThread(limits);
   }
@@ -42,13 +69,8 @@ export class MailReader {
   /** Never rejects. `warnings` are the ones found on the way in; they come first in the content's. */
   async read(raw: Buffer, warnings: Warning[]): Promise<Reading> {
     try {
-      const inline = await this.#inline(raw, (parser) =>
-        parser.parseMail(raw, warnings, mailLimits.inlineShape),
-      );
-      if (inline) return toReading(inline.result);
-      const { bytes, summary } = await this.#threadFor(raw).run({ raw, warnings });
-      if (!bytes || !summary) throw new Error('The thread that read it gave no answer.');
-      return { ...summary, content: asBuffer(bytes) };
+      const small = await ifSmall(raw, () => this.#readSmall(raw, warnings));
+      return small?.result ?? readingOf(await this.#threadFor(raw).run({ raw, warnings, shape }));
     } catch (error) {
       const all = [...warnings, warningFor(error)];
       const headers = this.#parser.then((parser) => parser.parseHeadersOnly(raw, all));
@@ -58,16 +80,21 @@ export class MailReader {
 
   /** The bytes of the attachment with this digest. They are not stored, but read from the mail again. */
   async attachment(raw: Buffer, digest: string): Promise<Buffer | undefined> {
-    const inline = await this.#inline(raw, (parser) =>
-      parser.findAttachment(raw, digest, mailLimits.inlineShape),
+    const small = await ifSmall(raw, async () =>
+      (await this.#parser).findAttachment(raw, digest, inlineShape),
     );
-    if (inline) return inline.result;
-    const { bytes } = await this.#threadFor(raw).run({ raw, digest });
+    if (small) return small.result;
+    const { bytes } = await this.#threadFor(raw).run({ raw, digest, shape });
     return bytes && asBuffer(bytes);
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.#loading, this.#medium.close(), this.#large.close()]);
+    await Promise.allSettled([
+      this.#loading,
+      this.#overflow.close(),
+      this.#medium.close(),
+      this.#large.close(),
+    ]);
   }
 
   /** On demand: mailparser takes longer to import than the rest of the gateway. */
@@ -75,17 +102,14 @@ export class MailReader {
     return (this.#loading ??= import('./parse.js'));
   }
 
-  /** Gives `undefined` for a mail that is too large or intricate for the main thread. */
-  async #inline<Result>(
-    raw: Buffer,
-    work: (parser: Parser) => Promise<Result>,
-  ): Promise<{ result: Result } | undefined> {
-    if (raw.length > mailLimits.inlineBytes) return undefined;
+  async #readSmall(raw: Buffer, warnings: Warning[]): Promise<Reading> {
+    const offered = this.#small++ > 0 && this.#overflow.offer({ raw, warnings, shape: inlineShape });
     try {
-      return { result: await work(await this.#parser) };
-    } catch (error) {
-      if (error instanceof LimitError) return undefined;
-      throw error;
+      // Whatever goes wrong over there, the mail is read as if it had never been offered.
+      const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
+      return elsewhere || toReading(await (await this.#parser).parseMail(raw, warnings, inlineShape));
+    } finally {
+      this.#small--;
     }
   }
 

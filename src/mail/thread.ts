@@ -1,11 +1,12 @@
 import { createRequire } from 'node:module';
-import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import pLimit, { type LimitFunction } from 'p-limit';
 import type { Warning } from '../../client/wire.js';
-import { LimitError, mailLimits } from './limits.js';
+import { joinInTurns } from '../bytes.js';
+import { LimitError, mailLimits, type Shape } from './limits.js';
 import type { Reading } from './reading.js';
 
-export type Job = { raw: Uint8Array } & ({ warnings: Warning[] } | { digest: string });
+export type Job = { raw: Uint8Array; shape: Shape } & ({ warnings: Warning[] } | { digest: string });
 
 export interface Answer {
   /** The content as JSON, or the attachment. */
@@ -14,35 +15,38 @@ export interface Answer {
   failure?: { limit?: string; message: string };
 }
 
+export type Numbered<Message> = Message & { id: number };
+
 export type ThreadLimits = Record<'parseMs' | 'parseMsPerMegabyte' | 'waitingMails' | 'waitingBytes', number>;
 
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
-/** Copying 40 MB at once would hold up all other mail for tens of milliseconds. */
-async function copyInTurns(source: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
-  const slice = 2 ** 20;
-  const copy = new Uint8Array(source.length);
-  for (let at = 0; at < source.length; at += slice) {
-    if (at > 0) await setImmediate();
-    copy.set(source.subarray(at, at + slice), at);
-  }
-  return copy;
-}
-
-/** A worker thread that takes one job at a time. It starts when needed, and ends when idle or stuck. */
+/** A worker thread that parses. It starts when needed, and ends when idle or stuck. */
 export class ParserThread {
   readonly #limits: ThreadLimits;
+  readonly #inTurn: LimitFunction;
+  /** How to end each job that the worker has. */
+  readonly #running = new Map<number, (outcome: Answer | Error) => void>();
   #worker: Worker | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
+  #hasAnswered = false;
+  #lastId = 0;
   #waitingMails = 0;
   #waitingBytes = 0;
   #idleTimer: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(limits: ThreadLimits) {
+  /** Jobs that run `atOnce` share their fate: one that is stuck ends them all. */
+  constructor(limits: ThreadLimits, atOnce = 1) {
     this.#limits = limits;
+    this.#inTurn = pLimit(atOnce);
+  }
+
+  /** Whether a job would have to wait for the thread to start. */
+  get isCold(): boolean {
+    return !this.#hasAnswered;
+  }
+
+  /** Jobs that are running or waiting. */
+  get load(): number {
+    return this.#waitingMails;
   }
 
   /** @throws LimitError where the mail, its time or the queue is beyond a limit. */
@@ -52,75 +56,71 @@ export class ParserThread {
     }
     this.#waitingMails++;
     this.#waitingBytes += job.raw.length;
-    const turn = this.#queue.then(() => this.#perform(job));
-    // Holds neither the answer nor the error, so that both can be collected.
-    this.#queue = turn.then(
-      () => {},
-      () => {},
-    );
     try {
-      return await turn;
+      const answer = await this.#inTurn(() => this.#perform(job));
+      if (!answer.failure) return answer;
+      const { limit, message } = answer.failure;
+      throw limit ? new LimitError(limit, message) : new Error(message);
     } finally {
       this.#waitingMails--;
       this.#waitingBytes -= job.raw.length;
+      this.#idleTimer?.refresh();
     }
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#stop();
+    await this.#stop(new Error('The gateway was closing.'));
   }
 
   async #perform(job: Job): Promise<Answer> {
     // The caller keeps its bytes. Copying only now means that a waiting mail costs nothing extra.
-    const raw = await copyInTurns(job.raw);
+    const raw = await joinInTurns([job.raw]);
     if (this.#closed) throw new Error('The gateway was closing.');
-    clearTimeout(this.#idleTimer);
     const worker = (this.#worker ??= this.#start());
     const { parseMs, parseMsPerMegabyte } = this.#limits;
-    const allowedMs = parseMs + Math.floor(job.raw.length / 2 ** 20) * parseMsPerMegabyte;
-    let timer: NodeJS.Timeout | undefined;
-    let answer: Answer;
-    try {
-      answer = await new Promise<Answer>((resolve, reject) => {
-        // This timer is also what keeps the process alive while the thread works.
-        timer = setTimeout(() => {
-          reject(new LimitError('parse-timeout', `Reading it took more than ${allowedMs / 1000} s.`));
-        }, allowedMs);
-        worker.on('message', resolve).on('error', reject);
-        worker.on('exit', () => reject(new Error('The thread that read it was stopped.')));
-        worker.postMessage({ ...job, raw }, [raw.buffer]);
+    const allowedMs = parseMs + Math.floor(raw.length / 2 ** 20) * parseMsPerMegabyte;
+    const id = ++this.#lastId;
+    return new Promise((resolve, reject) => {
+      // This timer is also what keeps the process alive while the thread works.
+      const timer = setTimeout(() => {
+        void this.#stop(new LimitError('parse-timeout', `Reading it took more than ${allowedMs / 1000} s.`));
+      }, allowedMs);
+      this.#running.set(id, (outcome) => {
+        clearTimeout(timer);
+        this.#running.delete(id);
+        if (outcome instanceof Error) reject(outcome);
+        else resolve(outcome);
       });
-    } catch (error) {
-      void this.#stop();
-      throw error;
-    } finally {
-      clearTimeout(timer);
-    }
-    this.#rest(worker);
-    if (!answer.failure) return answer;
-    const { limit, message } = answer.failure;
-    throw limit ? new LimitError(limit, message) : new Error(message);
+      worker.postMessage({ ...job, raw, id } satisfies Numbered<Job>, [raw.buffer]);
+    });
   }
 
   #start(): Worker {
-    return new Worker(createRequire(import.meta.url).resolve('#dist/src/mail/worker.js'), {
+    const worker = new Worker(createRequire(import.meta.url).resolve('#dist/src/mail/worker.js'), {
       // The host's flags, such as a test runner's loaders, are not meant for this thread.
       execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: mailLimits.threadHeapMegabytes },
     });
+    const lost = (reason: Error): void => void (this.#worker === worker && this.#stop(reason));
+    worker.on('message', (answer: Numbered<Answer>) => {
+      this.#hasAnswered ||= this.#worker === worker;
+      this.#running.get(answer.id)?.(answer);
+    });
+    worker.on('error', lost).on('exit', () => lost(new Error('The thread that read it was stopped.')));
+    worker.unref();
+    this.#idleTimer = setTimeout(() => {
+      if (this.load === 0) lost(new Error('The thread was idle.'));
+    }, mailLimits.threadIdleMs).unref();
+    return worker;
   }
 
-  #rest(worker: Worker): void {
-    worker.removeAllListeners('message').removeAllListeners('error').removeAllListeners('exit');
-    worker.on('error', () => void this.#stop()).unref();
-    this.#idleTimer = setTimeout(() => void this.#stop(), mailLimits.threadIdleMs).unref();
-  }
-
-  async #stop(): Promise<void> {
-    clearTimeout(this.#idleTimer);
+  async #stop(reason: Error): Promise<void> {
     const worker = this.#worker;
-    this.#worker = undefined;
+    clearTimeout(this.#idleTimer);
+    this.#worker = this.#idleTimer = undefined;
+    this.#hasAnswered = false;
+    for (const end of this.#running.values()) end(reason);
     await worker?.terminate();
   }
 }
