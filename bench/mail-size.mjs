@@ -38,13 +38,13 @@ function mailOf([headers, makeLine], bytes) {
 
 async function measure(file) {
   const raw = readFileSync(file);
-  await parseMail(raw.subarray(0, 20_000), [], mailLimits.shape);
+  parseMail(raw.subarray(0, 20_000), [], mailLimits.shape);
   const before = process.memoryUsage.rss();
   const times = [];
   let memory;
   for (let round = 0; round < 5; round++) {
     const started = performance.now();
-    toReading(await parseMail(raw, [], mailLimits.shape));
+    toReading(parseMail(raw, [], mailLimits.shape));
     times.push(performance.now() - started);
     memory ??= process.resourceUsage().maxRSS * 1024 - before;
   }

@@ -11,14 +11,19 @@ export class Overflow {
   readonly #thread: ParserThread;
   readonly #hasCore = availableParallelism() > 1;
   #rush = { since: 0, count: 0 };
+  /** Set for the rest of a turn of the event loop in which a mail came. */
+  #turn: NodeJS.Immediate | undefined;
 
   constructor(limits: ThreadLimits) {
     this.#thread = new ParserThread(limits, MOST_AT_ONCE);
   }
 
-  /** Offered a mail that came while another was being read. Gives `undefined` where it is better read in place. */
+  /** Gives `undefined` where the mail is better read in place, as one that comes alone always is. */
   offer(job: Job): Promise<Answer> | undefined {
     const { isCold, load } = this.#thread;
+    const isAlone = load === 0 && !this.#turn;
+    this.#turn ??= setImmediate(() => (this.#turn = undefined));
+    if (isAlone) return undefined;
     if (!isCold) return load < MOST_AT_ONCE ? this.#thread.run(job) : undefined;
 
     const now = performance.now();

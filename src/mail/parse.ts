@@ -14,14 +14,14 @@ import { warnInto, type Warn } from './warnings.js';
 const ignore: Warn = () => {};
 
 /** @throws LimitError for a mail beyond `shape`. */
-export async function parseMail(raw: Buffer, earlier: Warning[], shape: Shape): Promise<Content> {
+export function parseMail(raw: Buffer, earlier: Warning[], shape: Shape): Content {
   const warnings = [...earlier];
   const warn = warnInto(warnings);
   if (raw.length <= 2 && raw.toString().trim() === '') {
     warn('empty-message', 'The mail is empty.');
     return emptyContent(warnings);
   }
-  const mail = await splitMail(repair(raw, warn), shape, warn);
+  const mail = splitMail(repair(raw, warn), shape, warn);
   if (hasBareLineFeed(raw) && !mail.parts.some(({ encoding }) => encoding === 'binary')) {
     warn('bare-lf', 'Some lines end in a bare LF rather than CRLF, which many mail servers refuse.');
   }
@@ -36,13 +36,13 @@ export async function parseMail(raw: Buffer, earlier: Warning[], shape: Shape): 
 }
 
 /** @throws LimitError for a mail beyond `shape`. */
-export async function findAttachment(raw: Buffer, digest: string, shape: Shape): Promise<Buffer | undefined> {
-  const { parts } = await splitMail(repair(raw, ignore), shape, ignore);
+export function findAttachment(raw: Buffer, digest: string, shape: Shape): Buffer | undefined {
+  const { parts } = splitMail(repair(raw, ignore), shape, ignore);
   return readBodies(parts, ignore).files.find(({ bytes }) => digestOf(bytes) === digest)?.bytes;
 }
 
 /** What can be had quickly from a mail that was given up on: its first headers of ordinary length. */
-export async function parseHeadersOnly(raw: Buffer, warnings: Warning[]): Promise<Content> {
+export function parseHeadersOnly(raw: Buffer, warnings: Warning[]): Content {
   const start = raw.subarray(0, 2 * mailLimits.shape.headerBytes);
   let room = mailLimits.inlineShape.headerBytes;
   const fields = start
@@ -52,6 +52,6 @@ export async function parseHeadersOnly(raw: Buffer, warnings: Warning[]): Promis
   const head = repair(Buffer.from(`${fields.join('\n')}\n`, 'latin1'), ignore);
   return {
     ...emptyContent(warnings),
-    ...readHeaders(await splitMail(head, mailLimits.shape, ignore), ignore),
+    ...readHeaders(splitMail(head, mailLimits.shape, ignore), ignore),
   };
 }

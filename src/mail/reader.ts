@@ -50,8 +50,6 @@ export class MailReader {
   readonly #overflow: Overflow;
   readonly #medium: ParserThread;
   readonly #large: ParserThread;
-  /** Small mails that are being read, on any thread. */
-  #small = 0;
 
   constructor(limits: ThreadLimits = mailLimits) {
     this.#overflow = new Overflow(limits);
@@ -103,14 +101,10 @@ export class MailReader {
   }
 
   async #readSmall(raw: Buffer, warnings: Warning[]): Promise<Reading> {
-    const offered = this.#small++ > 0 && this.#overflow.offer({ raw, warnings, shape: inlineShape });
-    try {
-      // Whatever goes wrong over there, the mail is read as if it had never been offered.
-      const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
-      return elsewhere || toReading(await (await this.#parser).parseMail(raw, warnings, inlineShape));
-    } finally {
-      this.#small--;
-    }
+    const offered = this.#overflow.offer({ raw, warnings, shape: inlineShape });
+    // Whatever goes wrong over there, the mail is read as if it had never been offered.
+    const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
+    return elsewhere ?? toReading((await this.#parser).parseMail(raw, warnings, inlineShape));
   }
 
   #threadFor(raw: Buffer): ParserThread {

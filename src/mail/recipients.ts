@@ -6,9 +6,12 @@ export async function headerEnvelope(raw: Buffer): Promise<{ from: string; to: s
   const [{ splitMail }, { addressesIn }] = await Promise.all([import('./parts.js'), import('./headers.js')]);
   const start = raw.subarray(0, mailLimits.shape.headerBytes);
   const head = repair(start.subarray(0, headerEnd(start)), () => {});
-  // Past the limit on headers there are none to go by, and the caller asks for a recipient.
-  const mail = await splitMail(head.subarray(0, headerEnd(head)), mailLimits.shape, () => {}).catch(() => {});
-  const addresses = (name: string): string[] =>
-    mail ? addressesIn(mail.fields, name).map(({ address }) => address) : [];
-  return { from: addresses('from')[0] ?? '', to: [...new Set(['to', 'cc', 'bcc'].flatMap(addresses))] };
+  try {
+    const { fields } = splitMail(head.subarray(0, headerEnd(head)), mailLimits.shape, () => {});
+    const addresses = (name: string): string[] => addressesIn(fields, name).map(({ address }) => address);
+    return { from: addresses('from')[0] ?? '', to: [...new Set(['to', 'cc', 'bcc'].flatMap(addresses))] };
+  } catch {
+    // Past the limit on headers there are none to go by, and the caller asks for a recipient.
+    return { from: '', to: [] };
+  }
 }

@@ -6,25 +6,23 @@ import { findAttachment, parseMail } from './parse.js';
 import { toReading } from './reading.js';
 import type { Answer, Job, Numbered } from './thread.js';
 
-async function work(job: Job): Promise<Answer> {
+function work(job: Job): Answer {
   const raw = asBuffer(job.raw);
   // Copied, since a Buffer may be a view of a pool or of the whole mail, and is about to be handed over.
   if ('digest' in job) {
-    const file = await findAttachment(raw, job.digest, job.shape);
+    const file = findAttachment(raw, job.digest, job.shape);
     return { bytes: file && new Uint8Array(file) };
   }
-  const { content, ...summary } = toReading(await parseMail(raw, job.warnings, job.shape));
+  const { content, ...summary } = toReading(parseMail(raw, job.warnings, job.shape));
   return { bytes: new Uint8Array(content), summary };
 }
 
 parentPort?.on('message', (job: Numbered<Job>) => {
-  void work(job)
-    .catch((error: Error): Answer => {
-      return {
-        failure: { limit: error instanceof LimitError ? error.code : undefined, message: error.message },
-      };
-    })
-    .then((answer) =>
-      parentPort?.postMessage({ ...answer, id: job.id }, answer.bytes ? [answer.bytes.buffer] : []),
-    );
+  try {
+    const answer = work(job);
+    parentPort?.postMessage({ ...answer, id: job.id }, answer.bytes ? [answer.bytes.buffer] : []);
+  } catch (error) {
+    const limit = error instanceof LimitError ? error.code : undefined;
+    parentPort?.postMessage({ failure: { limit, message: (error as Error).message }, id: job.id });
+  }
 });

@@ -1,3 +1,4 @@
+import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { Tokenizer, type TokenizerCallbacks } from 'htmlparser2';
 import { mailLimits } from '../limits.js';
 import { BOLD, FILLED, HIDDEN, isFill, LARGE, lookOfStyle, readSheet } from './looks.js';
@@ -55,14 +56,10 @@ class PageReader implements TokenizerCallbacks {
 
   ontext(start: number, end: number): void {
     const text = this.#html.slice(start, end);
-    if (this.#hiddenDepth === 0) return this.#write(text);
+    if (this.#hiddenDepth === 0) return this.#write(decodeHTML(text));
     const name = this.#open.at(-1)?.name;
     if (name === 'style') readSheet(text, this.#sheet);
-    else if (name !== 'script') this.page.hiddenText += `${text} `;
-  }
-
-  ontextentity(point: number): void {
-    if (this.#hiddenDepth === 0) this.#write(String.fromCodePoint(point));
+    else if (name !== 'script') this.page.hiddenText += `${decodeHTML(text)} `;
   }
 
   onopentagname(start: number, end: number): void {
@@ -78,12 +75,9 @@ class PageReader implements TokenizerCallbacks {
     this.#value += this.#html.slice(start, end);
   }
 
-  onattribentity(point: number): void {
-    this.#value += String.fromCodePoint(point);
-  }
-
   onattribend(): void {
-    if (ATTRIBUTES.has(this.#attribute)) this.#attributes[this.#attribute] ??= this.#value;
+    if (ATTRIBUTES.has(this.#attribute))
+      this.#attributes[this.#attribute] ??= decodeHTMLAttribute(this.#value);
     this.#value = '';
   }
 
@@ -128,12 +122,15 @@ class PageReader implements TokenizerCallbacks {
     this.#endAnchor();
   }
 
+  ontextentity(): void {}
+  onattribentity(): void {}
   oncdata(): void {}
   ondeclaration(): void {}
   onprocessinginstruction(): void {}
 
   read(): Page {
-    const tokenizer = new Tokenizer({}, this);
+    // Left to decode entities, it stops at every character, rather than run on to the next tag or quote.
+    const tokenizer = new Tokenizer({ decodeEntities: false }, this);
     tokenizer.write(this.#html);
     tokenizer.end();
     return this.page;
