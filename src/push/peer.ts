@@ -8,6 +8,7 @@ export class Peer {
   readonly #stream: Duplex;
   #drained: Promise<void> | undefined;
   #silent = false;
+  #corked = false;
 
   /** `stream` is the connection under `socket`. */
   constructor(socket: WebSocket, stream: Duplex) {
@@ -20,9 +21,16 @@ export class Peer {
     stream.on('data', alive).on('drain', alive);
   }
 
-  /** Sends JSON text. */
+  /** Sends JSON text. The first frame in a turn of the event loop leaves at once, and the rest in one write. */
   send(frame: object): void {
     this.socket.send(Buffer.isBuffer(frame) ? frame : JSON.stringify(frame), { binary: false });
+    if (this.#corked) return;
+    this.#corked = true;
+    this.#stream.cork();
+    setImmediate(() => {
+      this.#corked = false;
+      this.#stream.uncork();
+    });
   }
 
   congestion(): Promise<void> | undefined {
