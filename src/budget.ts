@@ -5,6 +5,9 @@ import { Refusal } from './errors.js';
 /** Each transfer has this much outside the budget, so that large mail cannot crowd out ordinary mail. */
 const FREE_BYTES = 128 * 1024;
 
+/** Node would read 2 MB of a socket in one turn, and a small mail needs a turn for each of its commands. */
+const BYTES_PER_TURN = 256 * 1024;
+
 /** One transfer's share of the budget. */
 export interface Claim {
   /** Raises the share to `bytes`. @throws Refusal if the budget cannot spare them. */
@@ -55,6 +58,7 @@ export function collect(stream: Readable, limit: SizeLimit, claim: Claim): Promi
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
+    let pauseAt = BYTES_PER_TURN;
     const keep = (chunk: Buffer): void => {
       try {
         size += chunk.length;
@@ -62,6 +66,10 @@ export function collect(stream: Readable, limit: SizeLimit, claim: Claim): Promi
           throw new Refusal('too_large', `It is larger than ${limit.name}, ${limit.bytes} bytes`);
         claim.grow(size);
         chunks.push(chunk);
+        if (size < pauseAt) return;
+        pauseAt = size + BYTES_PER_TURN;
+        stream.pause();
+        setImmediate(() => stream.resume());
       } catch (error) {
         stream.off('data', keep).off('end', finish).resume();
         chunks.length = 0;
