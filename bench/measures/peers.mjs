@@ -13,16 +13,17 @@ async function round(system, found) {
     await sleep(1500);
     found.memories.push(running.memory());
     const deliver = await deliveryTimer(running);
-    await sample(deliver, { count: 1000, seconds: 3 });
+    await sample(deliver, { count: 1000, seconds: 6 });
     found.times.push(...(await sample(deliver, { count: 700, seconds: 3 })));
   });
   await using(system, async (running) => {
     found.starts.push(performance.now() - running.started);
     const run = await rateMeter(running);
-    await run(2);
-    const { rate, lost } = await run(3);
-    found.rates.push(rate);
-    found.lost += lost;
+    // Node compiles its busiest code in the first seconds, so those are told apart from the rest.
+    const [first, between, steady] = [await run(2), await run(6), await run(4)];
+    found.firstRates.push(first.rate);
+    found.rates.push(steady.rate);
+    found.lost += first.lost + between.lost + steady.lost;
   });
 }
 
@@ -31,18 +32,26 @@ export default async function measurePeers() {
   for (const { name } of all.filter(({ version }) => version === undefined))
     console.error(`Left out, since its program is not on PATH: ${name}`);
   const systems = all.filter(({ version }) => version !== undefined);
-  const findings = systems.map(() => ({ starts: [], memories: [], times: [], rates: [], lost: 0 }));
+  const findings = systems.map(() => ({
+    starts: [],
+    memories: [],
+    times: [],
+    firstRates: [],
+    rates: [],
+    lost: 0,
+  }));
   for (let count = 1; count <= ROUNDS; count++) {
     console.error(`Round ${count} of ${ROUNDS}`);
     for (const [index, system] of systems.entries()) await round(system, findings[index]);
   }
 
   const results = new Map(
-    findings.map(({ starts, memories, times, rates, lost }, index) => [
+    findings.map(({ starts, memories, times, firstRates, rates, lost }, index) => [
       systems[index],
       {
         time: median(times),
         tail: percentile(times, 0.99),
+        firstRate: median(firstRates),
         rate: median(rates),
         start: median(starts),
         memory: median(memories),
@@ -51,12 +60,21 @@ export default async function measurePeers() {
     ]),
   );
   printTable([
-    ['System', 'Delivery, median', '99th percentile', 'Mails a second', 'Start', 'Idle memory'],
-    ...[...results].map(([system, { time, tail, rate, start, memory, lost }]) => [
+    [
+      'System',
+      'Delivery, median',
+      '99th percentile',
+      'Mails a second',
+      'In the first 2 s',
+      'Start',
+      'Idle memory',
+    ],
+    ...[...results].map(([system, { time, tail, rate, firstRate, start, memory, lost }]) => [
       `${system.name}${system.version && ` (${system.version})`}`,
       `${figure(time)} ms`,
       `${figure(tail)} ms`,
       figure(rate) + (lost > 0 ? `, ${lost} never pushed` : ''),
+      figure(firstRate),
       ...([onRedis, twoNodes].includes(system) ? ['', ''] : [`${figure(start)} ms`, `${figure(memory)} MB`]),
     ]),
   ]);

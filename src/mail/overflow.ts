@@ -9,12 +9,13 @@ const MOST_AT_ONCE = 12;
 /** Puts a second core to work on small mail, while that comes faster than the main thread reads it. */
 export class Overflow {
   readonly #thread: ParserThread;
-  readonly #hasCore = availableParallelism() > 1;
+  readonly #hasCore: boolean;
   #rush = { since: 0, count: 0 };
   /** Set for the rest of a turn of the event loop in which a mail came. */
   #turn: NodeJS.Immediate | undefined;
 
-  constructor(limits: ThreadLimits) {
+  constructor(limits: ThreadLimits, cores = availableParallelism()) {
+    this.#hasCore = cores > 1;
     this.#thread = new ParserThread(limits, MOST_AT_ONCE);
   }
 

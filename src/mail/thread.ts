@@ -100,7 +100,11 @@ export class ParserThread {
     const worker = new Worker(createRequire(import.meta.url).resolve('#dist/src/mail/worker.js'), {
       // The host's flags, such as a test runner's loaders, are not meant for this thread.
       execArgv: [],
-      resourceLimits: { maxOldGenerationSizeMb: mailLimits.threadHeapMegabytes },
+      resourceLimits: {
+        maxOldGenerationSizeMb: mailLimits.threadHeapMegabytes,
+        // A quarter of V8's default. Little outlives a parse, so more would only hold garbage.
+        maxYoungGenerationSizeMb: 12,
+      },
     });
     const lost = (reason: Error): void => void (this.#worker === worker && this.#stop(reason));
     worker.on('message', (answer: Numbered<Answer>) => {

@@ -190,3 +190,25 @@ test('a multipart that is never closed, or never opened, is read with a warning'
   const unopened = await read(lines(FROM, 'Content-Type: multipart/mixed; boundary=edge', '', 'Body'));
   expect([unopened.text, warningsOf(unopened)]).toEqual(['Body', ['missing-boundary']]);
 });
+
+test('only a whole line is a boundary, whatever dashes the text has', async () => {
+  const text = ['a --edge', '--', '-- edge', '--edges', '--edge--x', '', '---', 'last --'];
+  const mail = await read(multipart('mixed', ['', ...text], ['Content-Type: text/html', '', '--edge-']));
+  expect([mail.text, mail.html, mail.warnings]).toEqual([text.join('\n'), '--edge-', []]);
+});
+
+test('a mail that ends anywhere leaves nothing behind for the next', async () => {
+  const raw = multipart('mixed', [
+    'Content-Type: multipart/related; boundary=in',
+    '',
+    '--in',
+    '',
+    'A',
+    '--in--',
+  ]);
+  const plain = lines(FROM, '', '--in', '--edge', 'B');
+  for (let length = 0; length <= raw.length; length++) {
+    expect(warningsOf(await read(raw.slice(0, length)))).not.toContain('unreadable');
+    expect(await read(plain)).toMatchObject({ text: '--in\n--edge\nB', warnings: [] });
+  }
+});
