@@ -115,7 +115,7 @@ export class StreamSocket {
     }
     if (frame?.type === 'hello') {
       this.#cancelTimer();
-      this.#stream?.unref();
+      this.#holdProcess();
       this.#scheduleBeat();
       this.#settleOpening(true);
     } else if (frame?.id !== undefined) {
@@ -136,18 +136,25 @@ export class StreamSocket {
     this.#cancelTimer = later(HEARTBEAT, beat, { keepAlive: false });
   }
 
-  /** The socket keeps the process alive only while something listens. */
   #listen(listener: (frame: ServerFrame | Error) => void): string {
     if (this.#ended) throw this.#ended;
     const id = String(++this.#lastId);
     this.#listeners.set(id, listener);
-    this.#stream?.ref();
+    this.#holdProcess();
     return id;
   }
 
   #forget(id: string): void {
     this.#listeners.delete(id);
-    if (this.#listeners.size === 0) this.#stream?.unref();
+    this.#holdProcess();
+  }
+
+  /** The socket keeps the process alive only while something listens. */
+  #holdProcess(): void {
+    // On a socket that has just died, Node would queue each call, and warn of a leak at the eleventh.
+    if (this.#stream?.destroyed !== false) return;
+    if (this.#listeners.size > 0) this.#stream.ref();
+    else this.#stream.unref();
   }
 
   #send(frame: ClientFrame): void {

@@ -23,6 +23,8 @@ test('1,000 mails raced against their next calls, with the socket cut at random 
   const dice = fc.sample(fc.nat(99), { seed: 20_261_218, numRuns: 3 * ADDRESSES * MAILS });
   const roll = () => dice.pop();
   const inTurn = pLimit(10);
+  const warn = vi.spyOn(process, 'emitWarning');
+  onTestFinished(() => warn.mockRestore());
 
   const exchange = async (address) => {
     const smtp = await dialSmtp(gateway.smtp);
@@ -44,6 +46,7 @@ test('1,000 mails raced against their next calls, with the socket cut at random 
   await Promise.all(addresses.map(exchange));
   await Promise.all(addresses.map((address) => client.none(address, { within: 0 })));
   expect(proxy.upgrades).toBeGreaterThan(10);
+  expect(warn).not.toHaveBeenCalled();
   await untilSubscribers(gateway, 0);
 });
 
