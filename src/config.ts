@@ -27,7 +27,7 @@ export interface Setting<Input = never, Value = unknown> {
   many?: true;
 }
 
-export const SETTINGS = {
+const SETTINGS = {
   smtpPort: { argument: 'port', read: port, default: 1025, help: 'SMTP port; 0 picks a free one' },
   httpPort: {
     argument: 'port',

@@ -31,7 +31,7 @@ export function readQuery(c: HttpContext): Record<string, string> {
 }
 
 /** Calls `action` when the response is complete or the client has gone. */
-export function whenOver({ env }: HttpContext, action: () => void): void {
+function whenOver({ env }: HttpContext, action: () => void): void {
   if (env.incoming.socket.destroyed) action();
   else (env.outgoing ?? env.incoming.socket).once('close', action);
 }

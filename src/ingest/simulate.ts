@@ -21,7 +21,7 @@ export type Behaviour = Action & {
 
 export type Refusing = Extract<Behaviour, { code: number }>;
 
-export const LONGEST_DELAY_SECONDS = 120;
+const LONGEST_DELAY_SECONDS = 120;
 /** As long as RFC 5321 asks a client to wait for any reply. */
 export const LONGEST_HANG = 10 * 60_000;
 export const GREYLIST_WINDOW = 5 * 60_000;

@@ -9,7 +9,7 @@ const MEMORY = 10 * 60_000;
 const REMEMBERED_CLIENTS = 10_000;
 
 /** Milliseconds for which a client that has failed this many times in a row waits for each verdict. */
-export function pauseAfter(failures: number): number {
+function pauseAfter(failures: number): number {
   return failures < FREE_FAILURES
     ? 0
     : Math.min(FIRST_PAUSE * 2 ** (failures - FREE_FAILURES), LONGEST_PAUSE);

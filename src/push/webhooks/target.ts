@@ -4,7 +4,7 @@ import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 
-export const ANSWER_TIMEOUT = 15_000;
+const ANSWER_TIMEOUT = 15_000;
 
 /** Cloud machines serve their credentials on these. */
 const LINK_LOCAL = new BlockList();

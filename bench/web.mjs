@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { chromium } from '@playwright/test';
-import { findChromium } from '../../scripts/chromium.mjs';
+import { findChromium } from '../scripts/chromium.mjs';
 
 const STORED = 50_000;
 const BURST = 5000;
@@ -13,7 +13,7 @@ const SENDERS = 8;
 const BODY =
   '<p style="margin:0">Three projects changed this week, and two are waiting for you.</p>\r\n'.repeat(30);
 
-const cli = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+const cli = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
 const flags = ['--smtp-port', '0', '--http-port', '0', '--max-storage', '2GB', '--log-level', 'info'];
 const gateway = spawn(process.execPath, [cli, ...flags], { stdio: ['ignore', 'pipe', 'inherit'] });
 process.on('exit', () => gateway.kill());
