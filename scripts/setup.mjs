@@ -1,5 +1,5 @@
-// Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a
-// fresh clone. The arguments are the folders whose packages are needed.
+// Installs and builds whatever is missing or out of date, so that `npm start`, `npm test` and `npm pack`
+// work in a fresh clone. The arguments are the folders whose packages are needed.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, run } from './run.mjs';
@@ -9,7 +9,7 @@ const changed = (...path) => statSync(join(root, ...path), { throwIfNoEntry: fal
 for (const folder of process.argv.length > 2 ? process.argv.slice(2) : ['.']) {
   if (changed(folder, 'node_modules/.package-lock.json') >= changed(folder, 'package-lock.json')) continue;
   console.error(`Installing the packages of ${join(folder, 'package.json')}`);
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-dry-run', '--no-audit', '--no-fund'], {
     cwd: join(root, folder),
   });
 }
