@@ -34,6 +34,13 @@ test.each([
   ['<style>@media print{.c{display:none}}</style><div style="font-size:0"><p class=c>Code 730155', '730155'],
   ['<p>Your code</p><h1>730155</h1><p>Acme, 20121 Milano</p>', '730155'],
   ['<table><tr><td>Order<td>551902<tr><td>Access code<td>7301</table>', '7301'],
+  ['<table><tr><td>Name<td>Ada<tr><td>Access code<td>7301</table>', '7301'],
+  ['<table><tr><th>Verification code<th>Order number<tr><td>730155<td>551902</table>', '730155'],
+  ['<table><tr><th>Order number<th>Verification code<tr><td>551902<td>730155</table>', '730155'],
+  ['<table><tr><th>Name<th>PIN<th>Seats<tr><td>Ada<td>7301<td>1200</table>', '7301'],
+  ['<table><tr><th>Plätze<th>Code<tr><td>1200<td>–<tr><td>1300<td>7301</table>', '7301'],
+  ['Your order code is 551902. Your sign-in code is 730155.', '730155'],
+  ['Ihr Kundencode: 551902. Ihr Anmeldecode: 730155', '730155'],
   [{ subject: '730155 is your code', text: 'See the subject. Ticket 551902' }, '730155'],
   [{ text: 'Your code is 730155', html: '<img src="https://a.test/code.png">' }, '730155'],
 ])('the one code in %j is %s', async (mail, code) => {

@@ -13,6 +13,9 @@ test.each([
   ['being a button', a(OTHER, 'Alpha') + a(GO, 'Beta', 'style="background:#05f"')],
   ['filling a coloured cell', `<table><td>${a(OTHER, 'Alpha')}<td bgcolor="#05f">${a(GO, 'Beta')}</table>`],
   ['not undoing the action', a(`${OTHER}?token=1`, "This wasn't me") + a(GO, 'Yes')],
+  ['not saying no', a(OTHER, 'No, reset my password') + a(GO, "Yes, it's me")],
+  ['not saying no in another language', a(OTHER, 'Nein, Passwort zurücksetzen') + a(GO, 'Ja')],
+  ['words that only start with "no"', a(OTHER, 'Acme') + a(GO, 'No password needed: sign in')],
   [
     'the sentence round "here"',
     `<p>To unsubscribe, click ${a(OTHER, 'here')}.<p>To verify, click ${a(GO, 'here')}.`,

@@ -4,7 +4,7 @@ import { readPlain, type Page, type Span } from './page.js';
 import { anyOf } from './terms.js';
 import { tokensOf, type Token } from './tokens.js';
 import { ENTER, PURPOSE, SECRECY } from './vocabulary.js';
-import { introduces, wordingOf, type Wording } from './wording.js';
+import { introduces, underHeading, wordingOf, type Wording } from './wording.js';
 
 const WORDING_POINTS = {
   named: 6,
@@ -78,8 +78,8 @@ function pointsOf({ value, start, end, alone }: Token, page: Page, subject: stri
   // The words on a button.
   if (!NO_WORD.test(value) && page.anchors.some(covers)) return 0;
   const lead = page.text.slice(Math.max(0, start - 300), start).toLowerCase();
-  const before = alone ? beforeList(lead, end - start) : lead;
   const after = page.text.slice(end, end + 80).toLowerCase();
+  const before = alone ? beforeList(underHeading(lead, after), end - start) : lead;
   const wording = wordingOf(before, after, subject, alone);
   const large = page.large.some(covers);
   const signs: Signs = {

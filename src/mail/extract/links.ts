@@ -3,8 +3,8 @@ import type { Link } from '../../../client/wire.js';
 import { mailLimits } from '../limits.js';
 import type { Warn } from '../warnings.js';
 import type { Anchor, Page } from './page.js';
-import { anyOf } from './terms.js';
-import { ACTION, ASIDE, POINTER, PURPOSE } from './vocabulary.js';
+import { anyOf, terms } from './terms.js';
+import { ACTION, ASIDE, NO, POINTER, PURPOSE } from './vocabulary.js';
 
 const POINTS = {
   // What its words say, or those that lead up to it.
@@ -28,6 +28,7 @@ const HAS_PURPOSE = anyOf(PURPOSE);
 const HAS_ACTION = anyOf(ACTION);
 const HAS_ASIDE = anyOf(ASIDE);
 const HAS_POINTER = anyOf(POINTER);
+const DECLINES = new RegExp(`^${terms(NO)}(?:[,!、，،]| [–—-]|\\.?$)`);
 
 const NOT_A_PAGE = /^(?:mailto|tel|sms|javascript|vbscript|data|cid):|\.(?:png|jpe?g|gif|svg)$/i;
 const ORIGIN = /^https?:\/\/[^/?#]*/i;
@@ -61,7 +62,7 @@ function pointsOf(anchor: Anchor, page: Page): number {
   if (NOT_A_PAGE.test(href)) return POINTS.notAPage;
   const words = text.slice(0, 200).toLowerCase();
   const isUrl = IS_URL.test(words);
-  let points = isUrl ? 0 : pointsOfWords(words);
+  let points = isUrl ? 0 : DECLINES.test(words) ? POINTS.aside : pointsOfWords(words);
   if (points === 0 && (isUrl || HAS_POINTER.test(words))) {
     // A little less than a link's own words, since the sentence may be about something else.
     points = pointsOfWords(sentenceAround(anchor, page.text)) * 0.75;

@@ -19,13 +19,14 @@ export const CODE = `
 export const OTHER_CODE = `
   (promo*|discount|coupon|voucher|gift|gift card|referral|offer|zip|postal|post|area|country|dialling) code*,
   (error|exit|status|response|reason|fault|sort|swift|bank|tax|product|item|tracking|booking|source|qr|bar|dress) code*,
+  (order|invoice|customer|client|ticket|reference|reservation|shipment|employee|company|branch|currency) code*,
   (postcode|zipcode|barcode|unicode|encode|decode), code of, (our|of|old|earlier|previous|expired) code,
-  (rabatt|gutschein|aktions|fehler|kortings|fout)code,
-  code (promo*|postal|client|article), code (de réduction|de suivi|d'erreur|d’erreur),
+  (rabatt|gutschein|aktions|fehler|bestell|kunden|buchungs|kortings|fout|klant)code,
+  code (promo*|postal|client|article), code (de commande|de réservation|de réduction|de suivi|d'erreur|d’erreur),
   c(ó|o)digo (postal|promocional), c(ó|o)digo (de|del|do) (descuento|desconto|art*|produ*|error|erro|seguimiento|rastre*|cliente|pedido|reserva),
-  codice (sconto|postale|fiscale|cliente|articolo|promo*|ordine|errore), kod (pocztowy|rabatowy|błędu), rabattkod*,
-  (posta|indirim|hata) kodu, kode (pos|promo), mã (đơn*|giảm giá|vận đơn|bưu*), промокод*, код (ошибки|товара|заказа),
-  クーポンコード, エラーコード, 商品コード, 优惠码, 優惠碼, 错误码, 号码, 號碼, 编码, 編碼, 할인 코드, 오류 코드, รหัสไปรษณีย์, รหัสสินค้า, पिन कोड`;
+  codice (sconto|postale|fiscale|cliente|articolo|promo*|ordine|errore), kod (zamówienia|klienta|pocztowy|rabatowy|błędu), rabattkod*,
+  (posta|indirim|hata|sipariş) kodu, kode (pos|promo|pesanan), mã (đơn*|giảm giá|vận đơn|bưu*), промокод*, код (ошибки|товара|заказа),
+  注文コード, 订单码, 주문 코드, クーポンコード, エラーコード, 商品コード, 优惠码, 優惠碼, 错误码, 号码, 號碼, 编码, 編碼, 할인 코드, 오류 코드, รหัสไปรษณีย์, รหัสสินค้า, पिन कोड`;
 
 /** What stands before a number that is not a code. */
 export const OTHER_NUMBER = `
@@ -77,6 +78,7 @@ export const SECRECY = `
 /** Other things that a mail's main link asks for. */
 export const ACTION = `
   get started, continue, complete, finish, start, set up, view, open, review, track, pay, download, claim, go to, update, reply,
+  yes, (it's|it’s|it is|is|was) me,
   weiter, ansehen, öffnen, continuer, voir, continuar, ver, continua, bekijk*, перейти, открыть`;
 
 /** Links that are in a mail whatever it is about, and those that undo what it is about. */
@@ -93,6 +95,9 @@ export const ASIDE = `
   disiscri*, aiuto, assistenza, non (sono stato|hai richiesto), afmelden, uitschrijven, hulp, wypisz*, pomoc*, prywatno*, yardım, gizlilik,
   отпис*, помощь, поддержк*, конфиденциальн*, правила, не (я|вы|запрашивали), إلغاء الاشتراك, مساعدة, الخصوصية, עזרה, פרטיות,
   配信停止, ヘルプ, プライバシー, 利用規約, 問い合わせ, 心当たり, 退订, 取消訂閱, 帮助, 隐私, 수신거부, 고객센터, 개인정보`;
+
+/** How a link's words start where it declines: "No, reset my password". */
+export const NO = `no, nein, non, não, nee, nie, ne, nej, nei, ei, hayır, tidak, không, нет, ні, لا, לא, いいえ, 不, 否, 아니요`;
 
 /** Link text that says nothing, so that the sentence around it must. */
 export const POINTER = `

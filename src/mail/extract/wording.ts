@@ -46,6 +46,24 @@ const isAnyCode = ({ kind }: Label): boolean => kind !== 'other number';
 /** It ends in a colon, or in "is". */
 export const introduces = (before: string): boolean => INTRODUCES.test(before.slice(-20));
 
+/**
+ * In a table with a row of headings, a cell is named by its column, not by the words just before it. This
+ * gives `before` as if that heading stood to the cell's left.
+ */
+export function underHeading(before: string, after: string): string {
+  const lines = before.split('\n');
+  const left = lines.pop()!;
+  const cellsOf = (row: string): string[] => row.split('\t');
+  const width = cellsOf(left + after.split('\n', 1)[0]).length;
+  if (width === 1 || labelsIn(left).length > 0) return before;
+  for (let row; (row = lines.pop()) && cellsOf(row).length === width;) {
+    if (/\d{4}/.test(row)) continue;
+    if (labelsIn(row).length === 0) break;
+    return [...lines, `${cellsOf(row)[cellsOf(left).length - 1]}\t`].join('\n');
+  }
+  return before;
+}
+
 /** A name reaches to the end of its sentence, or of the line that gave its value. */
 function reaches(since: string): boolean {
   return since.length < 100 && !SENTENCE_END.test(since.trimEnd()) && !/\d{4}.*\n/.test(since);
