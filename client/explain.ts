@@ -150,7 +150,7 @@ function remarks(
       others.length === 1 ? '1 mail' : `${others.length}${recent.length === RECENT ? ' or more' : ''} mails`;
     const last = describeMail(nearMiss('address', latest, ''));
     return [
-      `The gateway does get mail: it has ${count}${readable} for other addresses. The latest is ${last}.`,
+      `The gateway does get mail: it has ${count}${readable} from that time for other addresses. The latest is ${last}.`,
     ];
   }
   const where = info.smtp ? `SMTP port ${info.smtp.port}` : 'its SMTP port';

@@ -31,9 +31,10 @@ export interface Mail extends Message {
 function notFound(message: Message, what: string, kind: string, has: string[]): MailError {
   const shown = has.slice(0, 20).map((line) => `\n  ${line}`);
   const rest = has.length > shown.length ? `\n  and ${has.length - shown.length} more` : '';
-  const listing = has.length > 0 ? `Its ${kind}:${shown.join('')}${rest}` : `It has no ${kind}.`;
+  const none = what === 'link' ? '' : ` It has no ${kind}.`;
+  const listing = has.length > 0 ? ` Its ${kind}:${shown.join('')}${rest}` : none;
   const text = kind === 'codes' ? `\nIt says: ${quote(message.text || visibleText(message.html), 400)}` : '';
-  return new MailError(`The mail ${quote(message.subject)} has no ${what}. ${listing}${text}`);
+  return new MailError(`The mail ${quote(message.subject)} has no ${what}.${listing}${text}`);
 }
 
 export function findCode(message: Message, pattern?: RegExp): string {

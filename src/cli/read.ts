@@ -1,5 +1,5 @@
 // mailwire next, tail and inbox.
-import { MailError } from '../../client/errors.js';
+import { MailError, MailTimeoutError } from '../../client/errors.js';
 import type { FilterOptions, InboxOptions, Mail, WaitOptions } from '../../client/index.js';
 import { printable, quote } from '../../client/text.js';
 import { clientFor } from './connect.js';
@@ -27,6 +27,11 @@ export async function next(
     const mail = await client.next(address, { since: options.after ? undefined : RECENT, ...options });
     if (part === 'json') printJson(mail);
     else print(partOf(mail, part));
+  } catch (error) {
+    // The SDK's hints name its options, and here those are flags.
+    if (error instanceof MailTimeoutError)
+      error.message = error.message.replace(/\{ (since|status): '(\w+)' \}/g, '--$1 $2');
+    throw error;
   } finally {
     await client.close();
   }

@@ -36,6 +36,7 @@ describe('next, tail and inbox', () => {
     await send(ADA);
     const cases = [
       [['--subject', 'other', '--timeout', '10ms'], 1, 'its subject does not match'],
+      [['--since', 'now', '--timeout', '10ms'], 1, '--since all takes in such mail'],
       [['--timeout', 'soon'], 2, '--timeout'],
       [['--url', 'localhost'], 2, '--url'],
       [['--url', gone.url], 3, 'Cannot reach'],

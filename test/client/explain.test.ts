@@ -53,7 +53,7 @@ test('a timeout tells an app that sends nothing from one that sends elsewhere', 
   );
   await send('robert@shop.test', 'Receipt');
   await expect(client.next(ADA, { timeout: 0 })).rejects.toThrow(
-    /1 mail for other addresses.*"Receipt".*robert@shop\.test/,
+    /1 mail from that time for other addresses.*"Receipt".*robert@shop\.test/,
   );
 });
 

@@ -122,7 +122,8 @@ def _traffic(found: _Findings) -> str:
         count = "1 mail" if len(others) == 1 else f"{len(others)}{' or more' if found.more else ''} mails"
         last = describe_mail(near_miss("address", others[0]))
         return (
-            f"The gateway does get mail: it has {count}{readable} for other addresses. The latest is {last}."
+            f"The gateway does get mail: it has {count}{readable} from that time for other addresses. "
+            f"The latest is {last}."
         )
     smtp = found.info["smtp"]
     where = f"SMTP port {smtp['port']}" if smtp else "its SMTP port"
