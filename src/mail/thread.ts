@@ -15,19 +15,16 @@ export interface Answer {
   failure?: { limit?: string; message: string };
 }
 
-export type Numbered<Message> = Message & { id: number };
-
 export type ThreadLimits = Record<'parseMs' | 'parseMsPerMegabyte' | 'waitingMails' | 'waitingBytes', number>;
 
 /** A worker thread that parses. It starts when needed, and ends when idle or stuck. */
 export class ParserThread {
   readonly #limits: ThreadLimits;
   readonly #inTurn: LimitFunction;
-  /** How to end each job that the worker has. */
-  readonly #running = new Map<number, (outcome: Answer | Error) => void>();
+  /** How to end each job that the worker has, oldest first, which is the order in which it answers. */
+  readonly #running: ((outcome: Answer | Error) => void)[] = [];
   #worker: Worker | undefined;
   #hasAnswered = false;
-  #lastId = 0;
   #waitingMails = 0;
   #waitingBytes = 0;
   #idleTimer: NodeJS.Timeout | undefined;
@@ -80,19 +77,17 @@ export class ParserThread {
     const worker = (this.#worker ??= this.#start());
     const { parseMs, parseMsPerMegabyte } = this.#limits;
     const allowedMs = parseMs + Math.floor(raw.length / 2 ** 20) * parseMsPerMegabyte;
-    const id = ++this.#lastId;
     return new Promise((resolve, reject) => {
       // This timer is also what keeps the process alive while the thread works.
       const timer = setTimeout(() => {
         void this.#stop(new LimitError('parse-timeout', `Reading it took more than ${allowedMs / 1000} s.`));
       }, allowedMs);
-      this.#running.set(id, (outcome) => {
+      this.#running.push((outcome) => {
         clearTimeout(timer);
-        this.#running.delete(id);
         if (outcome instanceof Error) reject(outcome);
         else resolve(outcome);
       });
-      worker.postMessage({ ...job, raw, id } satisfies Numbered<Job>, [raw.buffer]);
+      worker.postMessage({ ...job, raw } satisfies Job, [raw.buffer]);
     });
   }
 
@@ -107,9 +102,11 @@ export class ParserThread {
       },
     });
     const lost = (reason: Error): void => void (this.#worker === worker && this.#stop(reason));
-    worker.on('message', (answer: Numbered<Answer>) => {
-      this.#hasAnswered ||= this.#worker === worker;
-      this.#running.get(answer.id)?.(answer);
+    worker.on('message', (answer: Answer) => {
+      // A stopped worker's last answer must not be taken for its successor's first.
+      if (this.#worker !== worker) return;
+      this.#hasAnswered = true;
+      this.#running.shift()?.(answer);
     });
     worker.on('error', lost).on('exit', () => lost(new Error('The thread that read it was stopped.')));
     worker.unref();
@@ -124,7 +121,7 @@ export class ParserThread {
     clearTimeout(this.#idleTimer);
     this.#worker = this.#idleTimer = undefined;
     this.#hasAnswered = false;
-    for (const end of this.#running.values()) end(reason);
+    for (const end of this.#running.splice(0)) end(reason);
     await worker?.terminate();
   }
 }

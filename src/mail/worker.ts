@@ -4,7 +4,7 @@ import { asBuffer } from '../bytes.js';
 import { LimitError } from './limits.js';
 import { findAttachment, parseMail } from './parse.js';
 import { toReading } from './reading.js';
-import type { Answer, Job, Numbered } from './thread.js';
+import type { Answer, Job } from './thread.js';
 
 function work(job: Job): Answer {
   const raw = asBuffer(job.raw);
@@ -17,12 +17,13 @@ function work(job: Job): Answer {
   return { bytes: new Uint8Array(content), summary };
 }
 
-parentPort?.on('message', (job: Numbered<Job>) => {
+// Each job gets one answer before the next is begun, so an answer needs no id.
+parentPort?.on('message', (job: Job) => {
   try {
     const answer = work(job);
-    parentPort?.postMessage({ ...answer, id: job.id }, answer.bytes ? [answer.bytes.buffer] : []);
+    parentPort?.postMessage(answer, answer.bytes ? [answer.bytes.buffer] : []);
   } catch (error) {
     const limit = error instanceof LimitError ? error.code : undefined;
-    parentPort?.postMessage({ failure: { limit, message: (error as Error).message }, id: job.id });
+    parentPort?.postMessage({ failure: { limit, message: (error as Error).message } } satisfies Answer);
   }
 });

@@ -8,7 +8,6 @@ export class Peer {
   readonly #stream: Duplex;
   #drained: Promise<void> | undefined;
   #silent = false;
-  #corked = false;
 
   /** `stream` is the connection under `socket`. */
   constructor(socket: WebSocket, stream: Duplex) {
@@ -24,13 +23,9 @@ export class Peer {
   /** Sends JSON text. The first frame in a turn of the event loop leaves at once, and the rest in one write. */
   send(frame: object): void {
     this.socket.send(Buffer.isBuffer(frame) ? frame : JSON.stringify(frame), { binary: false });
-    if (this.#corked) return;
-    this.#corked = true;
+    if (this.#stream.writableCorked > 0) return;
     this.#stream.cork();
-    setImmediate(() => {
-      this.#corked = false;
-      this.#stream.uncork();
-    });
+    setImmediate(() => this.#stream.uncork());
   }
 
   congestion(): Promise<void> | undefined {
