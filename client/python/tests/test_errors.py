@@ -65,7 +65,8 @@ def test_a_timeout_without_near_misses_points_to_the_set_up(own_gateway):
     assert "its --domain is example.test" in str(timeout_of(client.next, "ada@other.test"))
     assert "in the future" in str(timeout_of(client.next, "ada@example.test", since="2200-01-01"))
     gateway.send("someone-else@example.test")
-    assert "1 mail from that time for other addresses" in str(timeout_of(client.next, "ada@example.test"))
+    explanation = str(timeout_of(client.next, "ada@example.test"))
+    assert "it has 1 mail from that time for other addresses" in explanation
 
 
 def test_the_key_comes_from_the_environment_and_a_wrong_one_is_no_timeout(own_gateway, monkeypatch):
