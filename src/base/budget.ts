@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream';
-import { joinInTurns } from './bytes.js';
+import { joinInTurns, unshared } from './bytes.js';
 import { Refusal } from './errors.js';
 
 /** Each transfer has this much outside the budget, so that large mail cannot crowd out ordinary mail. */
 const FREE_BYTES = 128 * 1024;
 
 /** Node would read 2 MB of a socket in one turn, and a small mail needs a turn for each of its commands. */
-const BYTES_PER_TURN = 256 * 1024;
+export const BYTES_PER_TURN = 256 * 1024;
 
 /** One transfer's share of the budget. */
 export interface Claim {
@@ -53,32 +53,61 @@ export interface SizeLimit {
   name: string;
 }
 
+/** A transfer's bytes, as they come. */
+export class Upload {
+  readonly #limit: SizeLimit;
+  readonly #claim: Claim;
+  readonly #chunks: Buffer[] = [];
+  size = 0;
+
+  constructor(limit: SizeLimit, claim: Claim) {
+    this.#limit = limit;
+    this.#claim = claim;
+  }
+
+  /** @throws Refusal past the limit or the budget, and then lets go of all that it had. */
+  add(chunk: Buffer): void {
+    const { bytes, name } = this.#limit;
+    try {
+      this.size += chunk.length;
+      if (this.size > bytes) throw new Refusal('too_large', `It is larger than ${name}, ${bytes} bytes`);
+      this.#claim.grow(this.size);
+      this.#chunks.push(chunk);
+    } catch (error) {
+      this.#chunks.length = 0;
+      throw error;
+    }
+  }
+
+  /** In memory that nothing else shares. */
+  whole(): Buffer | Promise<Buffer> {
+    const chunks = this.#chunks.splice(0);
+    return chunks.length === 1 ? unshared(chunks[0]!) : joinInTurns(chunks);
+  }
+}
+
+export const cutShort = (): Refusal =>
+  new Refusal('bad_request', 'The connection closed before all data had come');
+
 /** Reads a stream whole. Past the limit or the budget it rejects, and the rest flows by unkept. */
 export function collect(stream: Readable, limit: SizeLimit, claim: Claim): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
+    const upload = new Upload(limit, claim);
     let pauseAt = BYTES_PER_TURN;
     const keep = (chunk: Buffer): void => {
       try {
-        size += chunk.length;
-        if (size > limit.bytes)
-          throw new Refusal('too_large', `It is larger than ${limit.name}, ${limit.bytes} bytes`);
-        claim.grow(size);
-        chunks.push(chunk);
-        if (size < pauseAt) return;
-        pauseAt = size + BYTES_PER_TURN;
+        upload.add(chunk);
+        if (upload.size < pauseAt) return;
+        pauseAt = upload.size + BYTES_PER_TURN;
         stream.pause();
         setImmediate(() => stream.resume());
       } catch (error) {
         stream.off('data', keep).off('end', finish).resume();
-        chunks.length = 0;
         reject(error);
       }
     };
-    const finish = (): void => resolve(joinInTurns(chunks.splice(0)));
-    const cut = (): void =>
-      reject(new Refusal('bad_request', 'The connection closed before all data had come'));
+    const finish = (): void => resolve(upload.whole());
+    const cut = (): void => reject(cutShort());
     if (stream.destroyed) return cut();
     stream.on('data', keep).on('end', finish).on('error', cut);
   });

@@ -28,3 +28,11 @@ export async function joinInTurns(chunks: readonly Uint8Array[]): Promise<Buffer
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
+
+/** A small buffer is a slice of Node's pool, and keeping it would keep the whole slab, uncounted. */
+export function unshared(bytes: Buffer): Buffer {
+  if (bytes.length === bytes.buffer.byteLength) return bytes;
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  bytes.copy(copy);
+  return copy;
+}

@@ -1,18 +1,14 @@
 // smtp-server's callbacks, as calls on `Transactions`.
-import type {
-  SMTPServerDataStream,
-  SMTPServerError,
-  SMTPServerOptions,
-  SMTPServerSession,
-} from 'smtp-server';
+import type { SMTPServerError, SMTPServerSession } from 'smtp-server';
 import type { Envelope, Warning } from '../../client/protocol/wire.js';
-import { collect, type ByteBudget } from '../base/budget.js';
+import { cutShort, Upload, type ByteBudget, type Claim, type SizeLimit } from '../base/budget.js';
 import type { Refusal } from '../base/errors.js';
 import type { Report } from '../base/faults.js';
 import { reasonOf } from './refusals.js';
 import type { Reply } from './simulate.js';
 import { Authenticator } from './smtp-auth.js';
-import type { EnvelopeAddress } from './smtp-internals.js';
+import type { SmtpInput } from './smtp-input.js';
+import type { EngineOptions, EnvelopeAddress } from './smtp-internals.js';
 import type { Named, SmtpRefusals } from './smtp-refusals.js';
 import type { HangUp, Transactions, Verdict } from './transaction.js';
 
@@ -46,10 +42,29 @@ function envelopeOf(session: SMTPServerSession, to: EnvelopeAddress[]): Envelope
   };
 }
 
+/** A refusal waits for the end of the data, as SMTP has it. What comes until then is not kept. */
+function readMail(input: SmtpInput, limit: SizeLimit, claim: Claim): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const upload = new Upload(limit, claim);
+    let refusal: unknown;
+    input.readData({
+      piece(bytes) {
+        try {
+          if (!refusal) upload.add(bytes);
+        } catch (error) {
+          refusal = error;
+          claim.release();
+        }
+      },
+      end: (isWhole) => (isWhole && !refusal ? resolve(upload.whole()) : reject(refusal ?? cutShort())),
+    });
+  });
+}
+
 export function smtpHandlers(
   { transactions, budget, report, config }: HandlerParts,
   refusals: SmtpRefusals,
-): SMTPServerOptions {
+): EngineOptions {
   const authenticator = config.smtpAuth === undefined ? undefined : new Authenticator(config.smtpAuth);
   const maxSize = { bytes: config.maxSize, name: '--max-size' };
   const connections = new WeakMap<SMTPServerSession, AbortController>();
@@ -77,18 +92,24 @@ export function smtpHandlers(
     return { name: 'Reply', message: verdict.text, responseCode: verdict.code };
   };
 
-  const receive = async (stream: SMTPServerDataStream, session: SMTPServerSession): Promise<Reply> => {
+  const receive = async (input: SmtpInput, session: SMTPServerSession): Promise<Reply> => {
     const { mailFrom, rcptTo } = session.envelope;
     const improper = [mailFrom as EnvelopeAddress, ...rcptTo].some(({ proper }: EnvelopeAddress) => !proper);
     const claim = budget.claim();
     try {
-      const raw = await collect(stream, maxSize, claim);
+      const raw = await readMail(input, maxSize, claim);
       const incoming = {
         raw,
         envelope: envelopeOf(session, rcptTo),
         warnings: improper ? [IMPROPER_PATH] : [],
       };
-      return await transactions.data(incoming, hangUpOf(session));
+      const reply = await transactions.data(incoming, hangUpOf(session));
+      if (reply.code !== 250) refusals.handled(session, reply);
+      return reply;
+    } catch (error) {
+      const reply = faultReply(error);
+      refusals.handled(session, reply);
+      return reply;
     } finally {
       claim.release();
     }
@@ -117,10 +138,6 @@ export function smtpHandlers(
         .catch(faultReply)
         .then((refusal) => done(refusal && refuse(session, refusal, { to: address.address })));
     },
-    onData(stream, session, done) {
-      void receive(stream, session)
-        .catch(faultReply)
-        .then((reply) => (reply.code === 250 ? done(null, reply.text) : done(refuse(session, reply))));
-    },
+    receive,
   };
 }

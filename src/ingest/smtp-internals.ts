@@ -1,15 +1,21 @@
 // Everything that leans on smtp-server's internals is in this file, and is why its version is pinned.
 // Only subclasses change: an embedded gateway shares the module with its host.
-import { isUtf8 } from 'node:buffer';
 import type { Socket } from 'node:net';
-import { SMTPServer, type SMTPServerAddress, type SMTPServerOptions } from 'smtp-server';
+import { SMTPServer, type SMTPServerAddress, type SMTPServerOptions, type SMTPServerSession } from 'smtp-server';
 import { SMTPConnection } from 'smtp-server/lib/smtp-connection.js';
+import type { Reply } from './simulate.js';
+import { SmtpInput } from './smtp-input.js';
 import { parsePath } from './smtp-path.js';
 import type { Named, SmtpRefusals } from './smtp-refusals.js';
 
 export interface EnvelopeAddress extends SMTPServerAddress {
   /** See `Path`. */
   proper?: boolean;
+}
+
+export interface EngineOptions extends Omit<SMTPServerOptions, 'onData'> {
+  /** Reads the mail that follows DATA, and gives the reply to it. Never rejects. */
+  receive(input: SmtpInput, session: SMTPServerSession): Promise<Reply>;
 }
 
 const OWN_STATUS_CODE = /^[245]\.\d+\.\d+ /;
@@ -22,6 +28,18 @@ class Connection extends SMTPConnection {
   #lastCode = 0;
   /** From STARTTLS until the first command over TLS has been answered. */
   #awaitsTls = false;
+
+  get #input(): SmtpInput | undefined {
+    return (this._parser as unknown as SmtpInput | false) || undefined;
+  }
+
+  /** Every handler makes a string of its command first, so it may as well get one. */
+  override _createParser(): ReturnType<SMTPConnection['_createParser']> {
+    return new SmtpInput({
+      command: (line, next) => this._onCommand(line as never, next),
+      lineTooLong: () => this.send(421, 'Error: Command line too long'),
+    }) as never;
+  }
 
   /** The original waits 100 ms before the greeting, to catch spammers who talk early. */
   override init(): void {
@@ -44,15 +62,16 @@ class Connection extends SMTPConnection {
 
   /** The original refuses `<root>` and quoted spaces, and turns punycode into Unicode. */
   override _parseAddressCommand(name: string, command: Buffer | string): EnvelopeAddress | false {
-    const line =
-      typeof command === 'string' ? command : command.toString(isUtf8(command) ? 'utf8' : 'latin1');
+    const line = command.toString();
     const colon = line.indexOf(':');
     const path = colon > 0 && parsePath(line.slice(colon + 1));
-    if (path) this.#named = name === 'rcpt to' ? { to: path.address } : { from: path.address };
-    const parsed =
-      path &&
-      super._parseAddressCommand(name, `${line.slice(0, colon).replace(/\s+/, ' ')}:<>${path.parameters}`);
-    return path && parsed ? { ...parsed, address: path.address, proper: path.proper } : false;
+    if (!path) return false;
+    const { address, parameters, proper } = path;
+    const verb = line.slice(0, colon);
+    this.#named = name === 'rcpt to' ? { to: address } : { from: address };
+    if (parameters === '' && verb.toLowerCase() === name) return { address, args: false, proper };
+    const parsed = super._parseAddressCommand(name, `${verb.replace(/\s+/, ' ')}:<>${parameters}`);
+    return parsed && { ...parsed, address, proper };
   }
 
   /** The name that a client gives itself is not used, so none, or one with spaces, will do. */
@@ -103,10 +122,29 @@ class Connection extends SMTPConnection {
     else askPassword(decode(inline), done);
   }
 
+  /** The original hands over a stream. */
+  override handler_DATA(command: Buffer, done: () => void): void {
+    if (this.session.envelope.rcptTo.length === 0) return super.handler_DATA(command, done);
+    this.send(354, 'End data with <CR><LF>.<CR><LF>');
+    void this._server.receive(this.#input!, this.session).then(({ code, text }) => {
+      this.send(code, text);
+      this._unrecognizedCommands = 0;
+      this._resetSession();
+      done();
+    });
+  }
+
+  /** No silence counts while a handler is at work. That of DATA is waiting for the sender until the mail ends. */
+  override _onTimeout(): void {
+    if (this.#input?.isInData) this._handlerPending = false;
+    super._onTimeout();
+  }
+
   /** A sender that does not trust the certificate often just hangs up, which the original passes over. */
   override _onClose(): void {
     if (this.#awaitsTls) this._server.emit('distrust', this.remoteAddress);
     this.#awaitsTls = false;
+    this.#input?.close();
     super._onClose();
   }
 
@@ -127,10 +165,12 @@ export class SmtpEngine extends SMTPServer {
   declare connections: Set<Connection>;
   readonly isFull: () => boolean;
   readonly refusals: SmtpRefusals;
+  readonly receive: EngineOptions['receive'];
   draining = false;
 
-  constructor(options: SMTPServerOptions, refusals: SmtpRefusals, isFull: () => boolean) {
+  constructor({ receive, ...options }: EngineOptions, refusals: SmtpRefusals, isFull: () => boolean) {
     super(options);
+    this.receive = receive;
     this.refusals = refusals;
     this.isFull = isFull;
   }

@@ -1,4 +1,5 @@
 import type { Cursor } from '../../client/protocol/cursor.js';
+import { unshared } from '../base/bytes.js';
 import { Catalogue, type IndexEntry } from './catalogue.js';
 import { microseconds, newEpoch } from './clock.js';
 import { MemoryRecords } from './memory-records.js';
@@ -7,14 +8,6 @@ import type { Entry, LogState, NewEntry, Page, Query, RecordName } from './store
 import type { Ring, Scan, Store, StoreBounds, Usage } from './store.js';
 
 type Item = IndexEntry & NewEntry;
-
-/** A small buffer is a slice of Node's pool, and keeping it would keep the whole slab, uncounted. */
-function unshared(bytes: Buffer): Buffer {
-  if (bytes.length === bytes.buffer.byteLength) return bytes;
-  const copy = Buffer.allocUnsafeSlow(bytes.length);
-  bytes.copy(copy);
-  return copy;
-}
 
 /** The embedded store. It lasts as long as its process, and each start is a new epoch. */
 export class MemoryStore implements Store {
