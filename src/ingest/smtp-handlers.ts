@@ -133,6 +133,7 @@ export function smtpHandlers(
       });
     },
     onRcptTo(address, session, done) {
+      if (transactions.welcomes(address.address)) return done();
       void transactions
         .recipient(envelopeOf(session, [address]), hangUpOf(session))
         .catch(faultReply)

@@ -1,10 +1,15 @@
 // Everything that leans on smtp-server's internals is in this file, and is why its version is pinned.
 // Only subclasses change: an embedded gateway shares the module with its host.
 import type { Socket } from 'node:net';
-import { SMTPServer, type SMTPServerAddress, type SMTPServerOptions, type SMTPServerSession } from 'smtp-server';
+import {
+  SMTPServer,
+  type SMTPServerAddress,
+  type SMTPServerOptions,
+  type SMTPServerSession,
+} from 'smtp-server';
 import { SMTPConnection } from 'smtp-server/lib/smtp-connection.js';
 import type { Reply } from './simulate.js';
-import { SmtpInput } from './smtp-input.js';
+import { SmtpInput, type Listener } from './smtp-input.js';
 import { parsePath } from './smtp-path.js';
 import type { Named, SmtpRefusals } from './smtp-refusals.js';
 
@@ -15,30 +20,62 @@ export interface EnvelopeAddress extends SMTPServerAddress {
 
 export interface EngineOptions extends Omit<SMTPServerOptions, 'onData'> {
   /** Reads the mail that follows DATA, and gives the reply to it. Never rejects. */
-  receive(input: SmtpInput, session: SMTPServerSession): Promise<Reply>;
+  receive: (input: SmtpInput, session: SMTPServerSession) => Promise<Reply>;
+}
+
+/** A conversation that began without smtp-server. */
+export interface Talk {
+  input: SmtpInput;
+  session: SMTPServerSession;
+  /** Commands that were each answered with a yes. */
+  said: string[];
 }
 
 const OWN_STATUS_CODE = /^[245]\.\d+\.\d+ /;
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const decode = (line: Buffer | string): string => Buffer.from(line.toString().trim(), 'base64').toString();
 
-class Connection extends SMTPConnection {
+export class Connection extends SMTPConnection implements Listener {
   declare _server: SmtpEngine;
   #named: Named = {};
   #lastCode = 0;
   /** From STARTTLS until the first command over TLS has been answered. */
   #awaitsTls = false;
+  #isCatchingUp = false;
 
   get #input(): SmtpInput | undefined {
     return (this._parser as unknown as SmtpInput | false) || undefined;
   }
 
-  /** Every handler makes a string of its command first, so it may as well get one. */
   override _createParser(): ReturnType<SMTPConnection['_createParser']> {
-    return new SmtpInput({
-      command: (line, next) => this._onCommand(line as never, next),
-      lineTooLong: () => this.send(421, 'Error: Command line too long'),
-    }) as never;
+    return new SmtpInput(this) as never;
+  }
+
+  /** Every handler makes a string of its command first, so it may as well get one. */
+  command(line: string, next: () => void): void {
+    this._onCommand(line as never, next);
+  }
+
+  lineTooLong(): void {
+    this.send(421, 'Error: Command line too long');
+  }
+
+  timeOut(): void {
+    this._onTimeout();
+  }
+
+  fail(error: Error): void {
+    this._onError(error);
+  }
+
+  /** In place of `init`. It goes through the conversation so far, with its replies held back. */
+  catchUp({ input, session, said }: Talk): void {
+    this.session = Object.assign(session, this.session);
+    this._parser = input as never;
+    this.#isCatchingUp = true;
+    this._setListeners(() => this.connectionReady());
+    for (const line of said) this.command(line, () => {});
+    this.#isCatchingUp = false;
   }
 
   /** The original waits 100 ms before the greeting, to catch spammers who talk early. */
@@ -52,6 +89,7 @@ class Connection extends SMTPConnection {
 
   /** A reply whose text starts with an enhanced status code gets no second one. Every refusal passes here. */
   override send(code: number, data?: string | string[] | null, context?: string | false): void {
+    if (this.#isCatchingUp) return;
     if (code >= 400)
       this._server.refusals.sent(this.session, { code, text: String(data) }, this.#lastCode, this.#named);
     this.#lastCode = code;
@@ -93,6 +131,12 @@ class Connection extends SMTPConnection {
     done();
   }
 
+  /** The original takes every listener off the socket, also the one by which the connection is counted. */
+  override upgrade(...callbacks: Parameters<SMTPConnection['upgrade']>): void {
+    super.upgrade(...callbacks);
+    this._server.emit('upgrade', this._socket);
+  }
+
   /** The original refuses an empty name in LOGIN, which Java sends when it has no credentials. */
   override handler_AUTH(command: Buffer, done: () => void): void {
     const [, mechanism = '', inline] = command.toString().trim().split(/\s+/);
@@ -124,14 +168,17 @@ class Connection extends SMTPConnection {
 
   /** The original hands over a stream. */
   override handler_DATA(command: Buffer, done: () => void): void {
-    if (this.session.envelope.rcptTo.length === 0) return super.handler_DATA(command, done);
+    const input = this.#input;
+    if (!input || this.session.envelope.rcptTo.length === 0) return super.handler_DATA(command, done);
     this.send(354, 'End data with <CR><LF>.<CR><LF>');
-    void this._server.receive(this.#input!, this.session).then(({ code, text }) => {
-      this.send(code, text);
-      this._unrecognizedCommands = 0;
-      this._resetSession();
-      done();
-    });
+    void this._server.receive(input, this.session).then((reply) => this.endData(reply, done));
+  }
+
+  endData({ code, text }: Reply, done: () => void): void {
+    this.send(code, text);
+    this._unrecognizedCommands = 0;
+    this._resetSession();
+    done();
   }
 
   /** No silence counts while a handler is at work. That of DATA is waiting for the sender until the mail ends. */
@@ -181,11 +228,15 @@ export class SmtpEngine extends SMTPServer {
   }
 
   override connect(socket: Socket): void {
-    // The id is only for smtp-server's own log, which is off; making one costs a call for random bytes.
-    const connection = new Connection(this, socket, { id: '-' });
-    this.connections.add(connection);
-    connection.on('error', (error: Error) => this.emit('error', error));
-    connection.init();
+    this.#connectionOf(socket).init();
+  }
+
+  adopt(socket: Socket, talk: Talk): Connection {
+    const connection = this.#connectionOf(socket);
+    connection.catchUp(talk);
+    // The last thing that is said on a closed one is for the list of refusals.
+    if (socket.closed) connection._onClose();
+    return connection;
   }
 
   /** Dismisses idle senders now, and the others as their mail is finished. With `force`, all of them now. */
@@ -193,5 +244,12 @@ export class SmtpEngine extends SMTPServer {
     this.draining = true;
     for (const connection of this.connections)
       if (force || !connection.session.envelope?.mailFrom) connection.dismiss();
+  }
+
+  #connectionOf(socket: Socket): Connection {
+    // The id is only for smtp-server's own log, which is off; making one costs a call for random bytes.
+    const connection = new Connection(this, socket, { id: '-' });
+    this.connections.add(connection);
+    return connection.on('error', (error: Error) => this.emit('error', error));
   }
 }

@@ -9,7 +9,10 @@ import { offersStartTls, type Config } from '../config/config.js';
 import type { Refusals } from './refusals.js';
 import { smtpHandlers, type HandlerParts } from './smtp-handlers.js';
 import { SmtpEngine } from './smtp-internals.js';
+import { PlainSenders } from './smtp-plain.js';
 import { SmtpRefusals } from './smtp-refusals.js';
+
+const AUTH_METHODS = ['PLAIN', 'LOGIN', 'CRAM-MD5', 'XOAUTH2'];
 
 export interface SmtpListener {
   info: NonNullable<GatewayInfo['smtp']>;
@@ -28,6 +31,9 @@ export async function listenForSmtp(
   const engines: SmtpEngine[] = [];
   const servers: Server[] = [];
   const sockets = new Set<Socket>();
+  const isFull = (): boolean => sockets.size > config.maxConnections;
+  const count = (socket: Socket): void => void sockets.add(socket.on('close', () => sockets.delete(socket)));
+  let plain: PlainSenders | undefined;
 
   const open = async (port: number, flag: string, secure: boolean): Promise<number> => {
     const engine = new SmtpEngine(
@@ -37,7 +43,7 @@ export async function listenForSmtp(
         name: 'mailwire',
         secure,
         hideSTARTTLS: !startTls,
-        authMethods: ['PLAIN', 'LOGIN', 'CRAM-MD5', 'XOAUTH2'],
+        authMethods: AUTH_METHODS,
         authOptional: config.smtpAuth === undefined,
         authRequiredMessage: 'Log in first: this gateway was started with --smtp-auth',
         allowInsecureAuth: true,
@@ -50,7 +56,7 @@ export async function listenForSmtp(
         logger: false,
       },
       replies,
-      () => sockets.size > config.maxConnections,
+      isFull,
     );
     const noTls = (why: string, client?: string): void =>
       refusals.note({ reason: 'tls', reply: why, to: [], client });
@@ -58,9 +64,26 @@ export async function listenForSmtp(
     engine.on('distrust', (client: string) =>
       noTls('The sender hung up at STARTTLS. Does it trust the certificate?', client),
     );
+    engine.on('upgrade', count);
     engines.push(engine);
 
-    const serve = (socket: Socket): void => engine.connect(socket);
+    if (!secure && config.smtpAuth === undefined) {
+      const features = [
+        'PIPELINING',
+        '8BITMIME',
+        'SMTPUTF8',
+        'ENHANCEDSTATUSCODES',
+        `AUTH ${AUTH_METHODS.join(' ')}`,
+      ];
+      plain = new PlainSenders(engine, {
+        features: [...features, ...(startTls ? ['STARTTLS'] : []), `SIZE ${config.maxSize}`],
+        maxSize: config.maxSize,
+        idleTimeout: config.idleTimeout,
+        welcomes: (address) => parts.transactions.welcomes(address),
+      });
+    }
+    const serve = (socket: Socket): void =>
+      plain && !secure && !isFull() ? plain.add(socket) : engine.connect(socket);
     const create = (): Server => {
       const server = secure
         ? createTlsServer({ ...certificate }, serve).on('tlsClientError', ({ message }) =>
@@ -70,9 +93,7 @@ export async function listenForSmtp(
       // Past the limit a sender is told so. Well past it, there is no room even for that.
       server.maxConnections = config.maxConnections + 100;
       server.on('drop', (peer) => refusals.noteDropped('SMTP', peer?.remoteAddress));
-      return server.prependListener('connection', (socket: Socket) => {
-        sockets.add(socket.on('close', () => sockets.delete(socket)));
-      });
+      return server.prependListener('connection', count);
     };
     const listener = await listen(create, { host: config.host, port, flag });
     servers.push(...listener.servers);
@@ -84,6 +105,7 @@ export async function listenForSmtp(
       for (const engine of engines) engine.drain({ force: true });
       setImmediate(() => sockets.forEach((socket) => socket.destroy()));
     });
+    plain?.close();
     for (const engine of engines) engine.drain();
     await stopped;
   };

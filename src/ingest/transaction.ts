@@ -1,7 +1,7 @@
 // What a sender is told at RCPT and after DATA.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { canonical } from '../../client/protocol/address.js';
-import type { Records } from '../store/store.js';
+import type { Entry, Records } from '../store/store.js';
 import type { Incoming, Intake } from './intake.js';
 import type { RefusalReason } from './refusals.js';
 import {
@@ -22,6 +22,8 @@ export type HangUp = () => AbortSignal;
 /** A refusal that has no reason is a simulated one. */
 export type Verdict = Reply & { reason?: RefusalReason };
 
+const storedAs = ({ arrival }: Entry): Reply => ({ code: 250, text: `2.0.0 Stored as ${arrival.id}` });
+
 export class Transactions {
   readonly #intake: Intake;
   readonly #records: Records;
@@ -31,6 +33,11 @@ export class Transactions {
     this.#intake = intake;
     this.#records = records;
     this.#behaviourOf = simulate ? behaviourOf : () => undefined;
+  }
+
+  /** Whether `recipient` can have nothing against it. */
+  welcomes(address: string): boolean {
+    return !this.#intake.objectionTo(address) && !this.#behaviourOf(address);
   }
 
   /** The refusal of the envelope's one recipient; `undefined` if it is welcome. */
@@ -46,6 +53,7 @@ export class Transactions {
   async data(incoming: Incoming, hangUp: HangUp): Promise<Reply> {
     const { envelope } = incoming;
     const behaviours = envelope.to.map(this.#behaviourOf);
+    if (!behaviours.some(Boolean)) return storedAs(await this.#intake.accept(incoming));
     const to = envelope.to.filter((_, index) => behaviours[index]?.kind !== 'drop');
     const kept = { ...incoming, envelope: { ...envelope, to } };
 
@@ -61,11 +69,9 @@ export class Transactions {
       return { code: 250, text: '2.0.0 Discarded (simulated by Mailwire; --no-simulate turns this off)' };
 
     const behaviour = behaviours.find((each) => each && each.kind !== 'drop')?.tag ?? null;
-    const { arrival } = await this.#intake.accept({
-      ...kept,
-      delivery: { status: 'delivered', code: 250, behaviour },
-    });
-    return { code: 250, text: `2.0.0 Stored as ${arrival.id}` };
+    return storedAs(
+      await this.#intake.accept({ ...kept, delivery: { status: 'delivered', code: 250, behaviour } }),
+    );
   }
 
   async #refusing(sender: string, address: string, afterData: boolean): Promise<Refusing | undefined> {

@@ -32,6 +32,13 @@ async function ownCertificate() {
   return { tlsCert, tlsKey };
 }
 
+test('a connection that used STARTTLS no longer counts once it has closed', async () => {
+  const { smtp, certificate } = await gatewayForTest({ tls: true, maxConnections: 3 });
+  const transport = createTransport({ ...smtp, requireTLS: true, tls: { ca: certificate } });
+  for (let count = 0; count < 8; count++)
+    expect((await transport.sendMail({ to: ADA, text: 'x' })).response).toMatch(/^250/);
+});
+
 test.each(['generated', "user's"])(
   'Nodemailer and smtplib verify a %s certificate over STARTTLS and implicit TLS',
   async (kind) => {
