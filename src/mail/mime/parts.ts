@@ -4,6 +4,7 @@ import { quote, type Warn } from '../warnings.js';
 import { readAddresses, type AddressFields } from './addresses.js';
 import { HeaderText } from './header-text.js';
 import { ancestors, sectionsOf, type MimeNode } from './mailparser.js';
+import { plainSectionsOf } from './plain.js';
 import { decodeTransfer } from './transfer.js';
 
 /** A leaf of the MIME tree, with its transfer encoding undone and its charset not yet. */
@@ -92,7 +93,7 @@ function partOf(node: MimeNode, previous: MimeNode | undefined, encoding: string
 
 /** @throws LimitError for a mail beyond `shape`. */
 export function splitMail(raw: Buffer, shape: Shape, warn: Warn): SplitMail {
-  const sections = sectionsOf(raw, shape);
+  const sections = plainSectionsOf(raw, shape) ?? sectionsOf(raw, shape);
   const root = sections[0]?.node;
   const lines = root?.headers.lines ?? [];
   const addresses = readAddresses(lines, new HeaderText(root?.charset || '', warn));
