@@ -3,7 +3,7 @@ import type { GapReason, LogEnd, Message, StatusFilter } from '../../protocol/wi
 import { MailConnectionError } from '../errors.js';
 import { measureOffset, type ClockReading } from './clock.js';
 import type { Rest, RestRequest } from './rest.js';
-import { hasSocket, StreamSocket, type FeedRequest } from './socket.js';
+import { hasSocket, StreamSocket, type FeedEvent, type FeedRequest } from './socket.js';
 import { throwIfAborted, uptime } from './timers.js';
 
 /** Below the idle timeout of common proxies. */
@@ -13,20 +13,13 @@ const POLL_SPELL = { first: 0.25e6, longest: 300e6 };
 /** The most mails that one subscription asks for at a time, and so the most that wait in this process. */
 const LARGEST_BATCH = 128;
 
+export type { FeedEvent };
+
 export interface Feed {
   to: string[];
   status: StatusFilter;
   /** A position, exclusive. */
   after: number;
-}
-
-/** `cursor` is where the feed now stands. */
-export interface FeedEvent {
-  cursor: string;
-  message?: Message;
-  gap?: GapReason;
-  /** Why the store lost mail, if it knows. */
-  lost?: string;
 }
 
 function feedRequest({ to, status, after }: Feed, limit: number): FeedRequest {
@@ -104,22 +97,18 @@ export class Connection {
     }
   }
 
-  async *#read(
+  #read(
     socket: StreamSocket | undefined,
     request: FeedRequest,
     signal: AbortSignal,
   ): AsyncGenerator<FeedEvent> {
-    if (socket) {
-      for await (const frame of socket.subscribe(request, signal)) {
-        if (frame.type === 'mail') yield { cursor: frame.message.cursor, message: frame.message };
-        else if (frame.type === 'gap') yield { ...frame, gap: frame.reason };
-        else yield { cursor: frame.cursor };
-      }
-    } else {
-      // A first request does not wait: its answer says that the gateway is there, and where its log stands.
-      const seconds = request.after !== undefined && this.#connected ? POLL_SECONDS : 0;
-      yield await this.#poll(request, seconds, { signal, patience: 0 });
-    }
+    return socket?.subscribe(request, signal) ?? this.#pollOnce(request, signal);
+  }
+
+  async *#pollOnce(request: FeedRequest, signal: AbortSignal): AsyncGenerator<FeedEvent> {
+    // A first request does not wait: its answer says that the gateway is there, and where its log stands.
+    const seconds = request.after !== undefined && this.#connected ? POLL_SECONDS : 0;
+    yield await this.#poll(request, seconds, { signal, patience: 0 });
   }
 
   async #poll(

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import NodeWebSocket from 'ws';
-import type { ClientFrame, ServerFrame, SubscribeFrame } from '../../protocol/wire.js';
+import type { ClientFrame, GapReason, Message, ServerFrame, SubscribeFrame } from '../../protocol/wire.js';
 import { MailConnectionError, refusal } from '../errors.js';
 import { inEmulatedPage } from './http.js';
 import { node } from './node.js';
@@ -19,7 +19,15 @@ export const hasSocket = hasNodeSocket || !inEmulatedPage;
 /** Milliseconds for which an unused socket stays open where it would keep the process alive, as in Bun. */
 const LINGER = 50;
 
-export type FeedFrame = Extract<ServerFrame, { type: 'subscribed' | 'mail' | 'gap' }>;
+/** `cursor` is where the feed now stands. */
+export interface FeedEvent {
+  cursor: string;
+  message?: Message;
+  gap?: GapReason;
+  /** Why the store lost mail, if it knows. */
+  lost?: string;
+}
+
 export type FeedRequest = Omit<SubscribeFrame, 'type' | 'id' | 'limit'> & { limit: number };
 
 function dial(url: string, apiKey: string | undefined): NodeWebSocket {
@@ -79,8 +87,8 @@ export class StreamSocket {
     });
   }
 
-  /** The frames of one subscription, up to its `limit` of mails. */
-  async *subscribe(request: FeedRequest, signal: AbortSignal): AsyncGenerator<FeedFrame> {
+  /** The events of one subscription, up to its `limit` of mails. */
+  async *subscribe(request: FeedRequest, signal: AbortSignal): AsyncGenerator<FeedEvent> {
     const queue: (ServerFrame | Error)[] = [];
     let wake = (): void => {};
     const id = this.#listen((frame) => {
@@ -95,9 +103,13 @@ export class StreamSocket {
         throwIfAborted(signal);
         const frame = queue.shift();
         if (frame instanceof Error) throw frame;
-        if (frame?.type === 'mail') remaining--;
-        if (frame) yield frame as FeedFrame;
-        else await new Promise<void>((resolve) => (wake = resolve));
+        if (!frame) await new Promise<void>((resolve) => (wake = resolve));
+        else if (frame.type === 'subscribed') yield { cursor: frame.cursor };
+        else if (frame.type === 'gap') yield { cursor: frame.cursor, gap: frame.reason, lost: frame.lost };
+        else if (frame.type === 'mail') {
+          remaining--;
+          yield { cursor: frame.message.cursor, message: frame.message };
+        }
       }
     } finally {
       release();

@@ -5,6 +5,8 @@ export interface Call {
   /** Aborts when the caller's signal does, when the client closes, and when the call ends. */
   signal: AbortSignal;
   end(): void;
+  /** Ends a call that has left nothing under way, and so needs no abort, which is slow. */
+  finish(): void;
 }
 
 /** A client's calls in progress, so that closing it can end them all. */
@@ -23,25 +25,30 @@ export class Calls {
     const call = new AbortController();
     const release = onAbort(callersSignal, () => call.abort(callersSignal?.reason));
     this.#open.add(call);
-    return {
-      signal: call.signal,
-      end: () => {
-        release();
-        this.#open.delete(call);
-        call.abort('ended');
-      },
+    const finish = (): void => {
+      release();
+      this.#open.delete(call);
     };
+    const end = (): void => {
+      finish();
+      call.abort('ended');
+    };
+    return { signal: call.signal, end, finish };
   }
 
+  /** `work` must leave nothing under way when it succeeds. */
   async run<Value>(
     callersSignal: AbortSignal | undefined,
     work: (signal: AbortSignal) => Promise<Value>,
   ): Promise<Value> {
     const call = this.begin(callersSignal);
     try {
-      return await work(call.signal);
-    } finally {
+      const value = await work(call.signal);
+      call.finish();
+      return value;
+    } catch (error) {
       call.end();
+      throw error;
     }
   }
 

@@ -42,6 +42,13 @@ interface Place {
   settle(failure?: { error: unknown }): void;
 }
 
+/** One reading of the log. It ends when another takes its place. */
+interface Reading {
+  abort: AbortController;
+  /** While it offers a mail it needs no abort to notice, and the caller has the mail sooner without one. */
+  isOffering: boolean;
+}
+
 /** The calls that are waiting on one `address` argument, and the one feed that serves them in call order. */
 export class Mailbox {
   readonly #connection: Connection;
@@ -51,7 +58,7 @@ export class Mailbox {
   readonly #recent: RecentIds;
   readonly #key: string;
   readonly #queue = new Map<Wait, Place>();
-  #feed: AbortController | undefined;
+  #reading: Reading | undefined;
 
   constructor(connection: Connection, to: string[], returned: Spans, recent: RecentIds) {
     this.#connection = connection;
@@ -69,15 +76,19 @@ export class Mailbox {
   serve(wait: Wait, window: Promise<Window>, { timeout, signal, overtime }: Limits): Promise<void> {
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => this.#leave(wait, { error });
-      let concluding: Promise<void> | undefined;
-      const conclude = (): void =>
-        void (concluding ??= this.#confirm(wait, signal).then(() => this.#leave(wait), fail));
+      let concluding: AbortController | undefined;
+      const conclude = (): void => {
+        if (concluding) return;
+        concluding = new AbortController();
+        this.#confirm(wait, concluding.signal).then(() => this.#leave(wait), fail);
+      };
       const cleanUps = [later(timeout, conclude)];
       this.#queue.set(wait, {
         ready: window.then((known) => wait.begin(known), fail),
         conclude,
         settle: (failure) => {
           for (const cleanUp of cleanUps) cleanUp();
+          concluding?.abort('settled');
           if (failure) reject(failure.error);
           else resolve();
         },
@@ -100,16 +111,17 @@ export class Mailbox {
   }
 
   #restartFeed(): void {
-    this.#feed?.abort('replaced');
-    this.#feed = undefined;
+    if (!this.#reading?.isOffering) this.#reading?.abort.abort('replaced');
+    this.#reading = undefined;
     if (this.idle) return;
-    const { signal } = (this.#feed = new AbortController());
-    this.#follow(signal).catch((error: unknown) => {
-      if (!signal.aborted) for (const wait of this.#queue.keys()) this.#leave(wait, { error });
+    const reading = (this.#reading = { abort: new AbortController(), isOffering: false });
+    this.#follow(reading).catch((error: unknown) => {
+      if (reading === this.#reading) for (const wait of this.#queue.keys()) this.#leave(wait, { error });
     });
   }
 
-  async #follow(signal: AbortSignal): Promise<void> {
+  async #follow(reading: Reading): Promise<void> {
+    const { signal } = reading.abort;
     // Calls made in one go share one start.
     await Promise.resolve();
     if (!signal.aborted) await this.#allReady();
@@ -122,8 +134,10 @@ export class Mailbox {
       if (signal.aborted) return;
       for (const wait of this.#queue.keys()) wait.observe(event);
       if (!event.message) continue;
+      reading.isOffering = true;
       previous = this.#offer(event.message, previous);
-      if (signal.aborted) return;
+      reading.isOffering = false;
+      if (reading !== this.#reading) return;
       const returnedMailFollows = this.#returned.skip(previous) > previous;
       if (returnedMailFollows) return this.#restartFeed();
     }
