@@ -56,12 +56,14 @@ export class Intake {
   }
 
   /** Parses and stores a mail. When this resolves, the mail is safe and its sender may be told so. */
-  async accept({ raw, envelope, warnings = [], verdicts, provider, ...given }: Incoming): Promise<Entry> {
+  async accept(given: Incoming): Promise<Entry> {
     const { store, reader, log, metrics, config } = this.#parts;
-    const { appended } = given;
+    const { raw, envelope, warnings = [], verdicts, provider, splitFrom, appended } = given;
     const spellings = new Map<string, string>();
-    for (const address of envelope.to)
-      if (!spellings.has(canonical(address))) spellings.set(canonical(address), address);
+    for (const address of envelope.to) {
+      const recipient = canonical(address);
+      if (!spellings.has(recipient)) spellings.set(recipient, address);
+    }
     const recipients = [...spellings.keys()];
     const junk = config.simulate
       ? recipients.map(behaviourOf).find((each) => each?.kind === 'spam')
@@ -81,15 +83,16 @@ export class Intake {
       bcc: hidden.map((address) => ({ name: '', address: spellings.get(address)! })),
       delivery: given.delivery ?? { status: 'delivered', code: 250, behaviour: junk?.tag ?? null },
       spam: given.spam === true || junk !== undefined,
-      ...(verdicts && { verdicts }),
-      ...(provider && { provider }),
-      ...(given.splitFrom && { splitFrom: given.splitFrom }),
-      ...(appended !== undefined && { appended }),
     };
+    if (verdicts) arrival.verdicts = verdicts;
+    if (provider) arrival.provider = provider;
+    if (splitFrom) arrival.splitFrom = splitFrom;
+    if (appended !== undefined) arrival.appended = appended;
 
     const { content } = reading;
-    const cursor = await store.append({ arrival, recipients, content, raw });
-    if (appended !== undefined) return { ...cursor, arrival, recipients, content };
+    const { epoch, position } = await store.append({ arrival, recipients, content, raw });
+    const entry = { epoch, position, arrival, recipients, content };
+    if (appended !== undefined) return entry;
     const { id, size, delivery } = arrival;
     if (delivery.status === 'delivered') {
       metrics.accepted++;
@@ -104,6 +107,6 @@ export class Intake {
       code: delivery.code,
     };
     log.info(line, delivery.status === 'delivered' ? 'Mail received' : 'Mail refused');
-    return { ...cursor, arrival, recipients, content };
+    return entry;
   }
 }

@@ -37,21 +37,29 @@ export function parseMail(raw: Buffer, earlier: Warning[], shape: Shape): Conten
   const mail = splitMail(repaired, shape, warn);
   // A binary part has no lines.
   if (!mail.parts.some(({ encoding }) => encoding === 'binary')) checkLines(raw, repaired, warn);
-  const headers = readHeaders(mail, warn);
+  const { from, to, cc, replyTo, subject, date, messageId, headers } = readHeaders(mail, warn);
   const { text, html, files } = unwrap(readBodies(mail.parts, warn), shape, warn);
   if (files.length > shape.parts)
     throw new LimitError('too-many-parts', `It has more than ${shape.parts} parts.`);
   const pages = [readHtml(html), readPlain(text)];
-  const { codes, codeCandidates } = readCodes(headers.subject, pages);
+  const { codes, codeCandidates } = readCodes(subject, pages);
   const links = findLinks(pages, warn);
+  const attachments = files.map(describeFile);
   return {
-    ...headers,
+    from,
+    to,
+    cc,
+    replyTo,
+    subject,
+    date,
+    messageId,
+    headers,
     text,
     html,
     codes,
     codeCandidates,
     links,
-    attachments: files.map(describeFile),
+    attachments,
     warnings,
   };
 }

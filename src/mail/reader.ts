@@ -19,23 +19,15 @@ function warningFor(error: unknown): Warning {
   };
 }
 
-/** Gives `undefined` for a mail that is too large or intricate for the main thread. */
-async function ifSmall<Result>(
-  raw: Buffer,
-  work: () => Promise<Result>,
-): Promise<{ result: Result } | undefined> {
-  if (raw.length > mailLimits.inlineBytes) return undefined;
-  try {
-    return { result: await work() };
-  } catch (error) {
-    if (error instanceof LimitError) return undefined;
-    throw error;
-  }
+/** A mail that is too intricate for the main thread is no failure: another thread will read it. */
+function unlessLimit(error: unknown): void {
+  if (!(error instanceof LimitError)) throw error;
 }
 
 function readingOf({ bytes, summary }: Answer): Reading {
   if (!bytes || !summary) throw new Error('The thread that read it gave no answer.');
-  return { ...summary, content: asBuffer(bytes) };
+  const { subject, codes, named } = summary;
+  return { content: asBuffer(bytes), subject, codes, named };
 }
 
 /** Turns bytes into a message's content: small mail at once, and the rest on other threads. */
@@ -59,8 +51,17 @@ export class MailReader {
   /** Never rejects. `warnings` are the ones found on the way in; they come first in the content's. */
   async read(raw: Buffer, warnings: Warning[]): Promise<Reading> {
     try {
-      const small = await ifSmall(raw, () => this.#readSmall(raw, warnings));
-      return small?.result ?? readingOf(await this.#threadFor(raw).run({ raw, warnings, shape }));
+      if (raw.length <= mailLimits.inlineBytes) {
+        const offered = this.#overflow.offer({ raw, warnings, shape: inlineShape });
+        // Whatever goes wrong over there, the mail is read as if it had never been offered.
+        const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
+        try {
+          return elsewhere ?? toReading((await this.#parser).parseMail(raw, warnings, inlineShape));
+        } catch (error) {
+          unlessLimit(error);
+        }
+      }
+      return readingOf(await this.#threadFor(raw).run({ raw, warnings, shape }));
     } catch (error) {
       const all = [...warnings, warningFor(error)];
       const headers = this.#parser.then((parser) => parser.parseHeadersOnly(raw, all));
@@ -70,10 +71,12 @@ export class MailReader {
 
   /** The bytes of the attachment with this digest. They are not stored, but read from the mail again. */
   async attachment(raw: Buffer, digest: string): Promise<Buffer | undefined> {
-    const small = await ifSmall(raw, async () =>
-      (await this.#parser).findAttachment(raw, digest, inlineShape),
-    );
-    if (small) return small.result;
+    try {
+      if (raw.length <= mailLimits.inlineBytes)
+        return (await this.#parser).findAttachment(raw, digest, inlineShape);
+    } catch (error) {
+      unlessLimit(error);
+    }
     const { bytes } = await this.#threadFor(raw).run({ raw, digest, shape });
     return bytes && asBuffer(bytes);
   }
@@ -90,13 +93,6 @@ export class MailReader {
   /** On demand, since an api node may never read a mail. */
   get #parser(): Promise<Parser> {
     return (this.#loading ??= import('./parse.js'));
-  }
-
-  async #readSmall(raw: Buffer, warnings: Warning[]): Promise<Reading> {
-    const offered = this.#overflow.offer({ raw, warnings, shape: inlineShape });
-    // Whatever goes wrong over there, the mail is read as if it had never been offered.
-    const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
-    return elsewhere ?? toReading((await this.#parser).parseMail(raw, warnings, inlineShape));
   }
 
   #threadFor(raw: Buffer): ParserThread {

@@ -2,15 +2,21 @@
 // any other, so there is some of each.
 
 const PAGE = (words: string): string => `<!DOCTYPE html>
-<html><head><title>Welcome</title><meta charset="utf-8">
+<html lang="en" xmlns="http://www.w3.org/1999/xhtml"><head><title>Welcome</title><meta charset="utf-8">
+<!--[if !mso]><!--><link href="https://example.test/fonts.css" rel="stylesheet"/><!--<![endif]-->
 <style>.pre { display: none } a.button, #go { background: #246; font-weight: bold } @media (max-width: 600px) { td { width: 100% } }</style>
-</head><body style="margin:0"><span class="pre">One more step&nbsp;&zwnj;</span>
+</head><body style="margin:0"><div class="pre">
+  <span>One more step&nbsp;&zwnj;</span> <img src="https://example.test/open.gif" width="1" height="1">
+</div>
 <!--[if mso]><v:roundrect href="https://app.example.test/verify"><center>Verify</center></v:roundrect><![endif]-->
 <table width=600 bgcolor="#f4f4f4"><tr><td class="head wide" style='font-size:24px;letter-spacing:2px'>
 <a href="https://example.test/"><img src="https://example.test/logo.png" alt="Acme" width="120" /></a></td></tr>
 ${words}
-<tr><th><A HREF="https://example.test/unsubscribe?u=1&amp;v=2">Unsubscribe</A> &copy; 2026 Acme, 1600 Main Street, Portland, OR 97301</th></tr>
-</table></body></html>`;
+<tr><td id="go" style="border-radius:4px"><a href="https://example.test/login" style="opacity:1">Open&nbsp;Acme &rarr;</a>
+<td><h2>Didn&#39;t ask?</h2><ul><li>It&#x27;s fine &mdash; Q&A &unknown; &amp <li><s>Two</s> <font size=5>steps</font></ul><pre>a  b</pre><br/><o:p/></td></tr>
+<tr><th><A HREF="https://example.test/unsubscribe?u=1&amp;v=2">Unsubscribe</A> &middot; &copy; 2026 Acme, 1600 Main Street, Portland, OR 97301</th></tr>
+</table></body></html>
+`;
 
 const row = (content: string): string =>
   `<tr>\n  <td style="padding:8px 0;font-size:14px;font-weight:400"><p>${content}</p></td>\n</tr>\n`;

@@ -1,4 +1,5 @@
 // What a broken template leaves in a mail. docs/checks.md lists each of these.
+import { decodeHTML } from 'entities/decode';
 import type { Check, Content } from '../../client/protocol/wire.js';
 import { readHtml } from '../mail/extract/html.js';
 import { bareUrls, type Anchor, type Image } from '../mail/extract/page.js';
@@ -211,7 +212,7 @@ function look(content: Content): Mail {
   const sources = page.images.map(({ src }) => src).filter((src) => !src.startsWith('data:'));
   return {
     content,
-    words: [content.subject, ...names, text, page.text, page.hiddenText, ...alts],
+    words: [content.subject, ...names, text, page.text, decodeHTML(page.hiddenHtml), ...alts],
     urls: [...new Set([...links.map(({ href }) => href), ...sources])].map(unescaped),
     links,
     images: page.images,

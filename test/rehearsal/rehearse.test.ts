@@ -8,7 +8,7 @@ const listeners = () => process.getActiveResourcesInfo().filter((kind) => kind =
 test('each sample is sound mail with HTML and a link', async () => {
   for (const raw of samples) {
     const { html, links, warnings } = JSON.parse((await new MailReader().read(raw, [])).content.toString());
-    expect([html.endsWith('</html>'), links.length > 0, warnings]).toEqual([true, true, []]);
+    expect([html.trimEnd().endsWith('</html>'), links.length > 0, warnings]).toEqual([true, true, []]);
   }
 });
 

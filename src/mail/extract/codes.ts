@@ -38,8 +38,9 @@ function rank(weighed: Weighed[]): Weighed[] {
   const byValue = new Map<string, Weighed>();
   for (const each of weighed.toSorted((a, b) => b.claim - a.claim || b.points - a.points)) {
     if (struck.has(each.value) || (others.has(each.value) && !isInSentence(each.wording))) continue;
-    const first = byValue.get(each.value) ?? each;
-    byValue.set(each.value, { ...first, points: Math.max(first.points, each.points) });
+    const first = byValue.get(each.value);
+    if (!first) byValue.set(each.value, each);
+    else if (each.points > first.points) byValue.set(each.value, { ...first, points: each.points });
   }
   return [...byValue.values()];
 }
@@ -93,7 +94,10 @@ export function readCodes(subjectLine: string, bodies: Page[]): Codes {
   const heading = readPlain(subjectLine.slice(0, 1000));
   const weighed: Weighed[] = [];
   const words: (() => void)[] = [];
-  const hasReached = (needed: number): boolean => rank(weighed).some(({ points }) => points >= needed);
+  const hasReached = (needed: number): boolean => {
+    const reaches = ({ points }: Weighed): boolean => points >= needed;
+    return weighed.some(reaches) && rank(weighed).some(reaches);
+  };
 
   for (const body of [...bodies, heading]) {
     const page = withAsciiDigits(body);

@@ -18,7 +18,7 @@ interface Element {
 
 /** Builds a page in one pass over the tokens, with no tree. */
 class PageReader implements Visitor {
-  readonly page: Page = { text: '', hiddenText: '', anchors: [], images: [], bold: [], large: [] };
+  readonly page: Page = { text: '', hiddenHtml: '', anchors: [], images: [], bold: [], large: [] };
   readonly #open: Element[] = [];
   /** By name, so that a stray end tag costs no search. */
   readonly #openCounts = new Map<string, number>();
@@ -41,7 +41,7 @@ class PageReader implements Visitor {
   text(text: string): void {
     if (this.#hiddenDepth > 0) this.#writeHidden(text);
     else if (INDENTATION.test(text)) this.#gap ||= SPACE;
-    else this.#write(decodeHTML(text));
+    else this.#write(text.includes('&') ? decodeHTML(text) : text);
   }
 
   tag(source: string): void {
@@ -89,8 +89,9 @@ class PageReader implements Visitor {
 
   #writeHidden(text: string): void {
     const name = this.#open.at(-1)?.name;
-    if (name === 'style') readSheet(text, this.#sheet);
-    else if (name !== 'script') this.page.hiddenText += `${decodeHTML(text)} `;
+    if (name === 'style')
+      readSheet(text).forEach((style, key) => this.#sheet.set(key, style | (this.#sheet.get(key) ?? 0)));
+    else if (name !== 'script') this.page.hiddenHtml += `${text} `;
   }
 
   #noteImage({ attributes }: Tag, style: number): void {

@@ -28,8 +28,8 @@ export interface Image {
 export interface Page {
   /** Blocks are set apart by a line break and table cells by a tab. Hidden text is left out. */
   text: string;
-  /** The preheader and its like, which an inbox may show in its list. */
-  hiddenText: string;
+  /** The preheader and its like, which an inbox may show in its list. Its entities are still encoded. */
+  hiddenHtml: string;
   anchors: Anchor[];
   images: Image[];
   bold: Span[];
@@ -53,7 +53,7 @@ function regular(character: string): string {
 
 /** Text as a person would type it. */
 export function asTyped(text: string): string {
-  return text.replace(IRREGULAR, regular);
+  return text.search(IRREGULAR) < 0 ? text : text.replace(IRREGULAR, regular);
 }
 
 const SCHEME = /[a-z][a-z\d+.-]*$/i;
@@ -142,7 +142,7 @@ export function readPlain(source: string): Page {
   const text = asTyped(source);
   return {
     text,
-    hiddenText: '',
+    hiddenHtml: '',
     anchors: bareUrls(text),
     images: [],
     bold: [],

@@ -100,6 +100,7 @@ export function weigh(candidates: Candidate[], page: Page, subject: string): Wei
     if (!isDenied && isRuledOut(candidate, layout, wording, subject)) return [];
     const by = (table: Table): number => ofLayout(table, layout, wording) + ofWording(table, layout, wording);
     const points = POINTS.shape[candidate.shape] + by(POINTS) + short + (isInSentence(wording) ? 0 : prices);
-    return { ...candidate, points, claim: by(CLAIM), layout, wording };
+    const { value, start, end, shape } = candidate;
+    return { value, start, end, shape, points, claim: by(CLAIM), layout, wording };
   });
 }

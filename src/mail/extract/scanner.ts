@@ -42,6 +42,7 @@ const RAW_TEXT = new Map(
 );
 const OPENS_RAW_TEXT = new RegExp(`^<(?:${[...RAW_TEXT.keys()].join('|')})[${SPACE}/>]`, 'i');
 
+const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;
 
 export function partsOf(source: string): TagParts {
@@ -114,7 +115,7 @@ function readOther(html: string, start: number, visitor: Visitor): number {
 export function scan(html: string, visitor: Visitor): void {
   for (let at = 0; at < html.length;) {
     TAG.lastIndex = at;
-    if (html[at] !== '<') at = readText(html, at, visitor);
+    if (html.charCodeAt(at) !== LESS_THAN) at = readText(html, at, visitor);
     else if (TAG.test(html)) at = readTag(html, at, TAG.lastIndex, visitor);
     else at = readOther(html, at, visitor);
   }

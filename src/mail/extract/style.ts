@@ -1,4 +1,5 @@
 // The little of CSS that decides what a reader notices. A style is a set of these bits.
+import { remembering } from './remember.js';
 
 export const HIDDEN = 1;
 export const BOLD = 2;
@@ -49,7 +50,7 @@ export function isFill(value: string): boolean {
   return !/^(?:none|transparent|inherit|white|#fff(?:fff)?\b|0(?:px)?\s*$)/i.test(value);
 }
 
-export function readStyle(css: string): number {
+function styleOfDeclarations(css: string): number {
   let style = 0;
   DECLARATION.lastIndex = 0;
   for (let found; (found = DECLARATION.exec(css));) {
@@ -58,8 +59,11 @@ export function readStyle(css: string): number {
   return style;
 }
 
-/** Notes the styles of a style sheet's `.class` and `#id` rules. Those inside `@media` do not always hold. */
-export function readSheet(css: string, styles: Map<string, number>): void {
+export const readStyle = remembering(styleOfDeclarations);
+
+/** The styles of a style sheet's `.class` and `#id` rules. Those inside `@media` do not always hold. */
+export const readSheet = remembering((css): ReadonlyMap<string, number> => {
+  const styles = new Map<string, number>();
   let depth = 0;
   let done = 0;
   let selectors = '';
@@ -67,7 +71,7 @@ export function readSheet(css: string, styles: Map<string, number>): void {
     if (brace === '{') {
       if (depth++ === 0) selectors = css.slice(done, index);
     } else if (depth > 0 && --depth === 0) {
-      const style = readStyle(css.slice(done, index));
+      const style = styleOfDeclarations(css.slice(done, index));
       for (const selector of style ? selectors.split(',') : []) {
         const name = /(?:^|[;/])\s*[a-z\d]*([.#][\w-]+)$/i.exec(selector.trimEnd().slice(-100))?.[1];
         if (name) styles.set(name, (styles.get(name) ?? 0) | style);
@@ -75,4 +79,5 @@ export function readSheet(css: string, styles: Map<string, number>): void {
     }
     done = index + 1;
   }
-}
+  return styles;
+});

@@ -1,5 +1,6 @@
 // What a tag means for the page, as far as the tag alone can say.
 import { decodeHTMLAttribute } from 'entities/decode';
+import { remembering } from './remember.js';
 import { partsOf } from './scanner.js';
 import { BOLD, FILLED, HIDDEN, isFill, LARGE, readStyle, STRUCK } from './style.js';
 
@@ -66,8 +67,10 @@ function readTag(source: string): Tag {
   const { name, isEnd, isSelfClosing, attributes: written } = partsOf(source);
   const attributes: Attributes = {};
   for (const [key, value] of written)
-    if (IS_READ.has(key)) attributes[key as keyof Attributes] ??= decodeHTMLAttribute(value);
-  const selectors = attributes.class?.split(/\s+/).map((each) => `.${each}`) ?? [];
+    if (IS_READ.has(key))
+      attributes[key as keyof Attributes] ??= value.includes('&') ? decodeHTMLAttribute(value) : value;
+  const selectors: string[] = [];
+  for (const each of attributes.class?.split(/\s+/) ?? []) selectors.push(`.${each}`);
   if (attributes.id) selectors.push(`#${attributes.id}`);
   return {
     name,
@@ -81,22 +84,4 @@ function readTag(source: string): Tag {
   };
 }
 
-/**
- * Mail comes from templates, whose layout is the same few tags again and again. A tag is remembered by its whole
- * source, so no mail can read differently for another's having been here, and links and images never are.
- */
-const remembered = new Map<string, Tag>();
-const MOST_REMEMBERED = { tags: 2000, length: 1000 };
-const HAS_URL = /href|src|\/\//i;
-
-export function tagOf(source: string): Tag {
-  const known = remembered.get(source);
-  if (known) return known;
-  if (source.length > MOST_REMEMBERED.length || HAS_URL.test(source)) return readTag(source);
-  // A slice would keep its whole mail in memory. Joining makes a copy.
-  const copy = [source[0], source.slice(1)].join('');
-  const tag = readTag(copy);
-  if (remembered.size === MOST_REMEMBERED.tags) remembered.clear();
-  remembered.set(copy, tag);
-  return tag;
-}
+export const tagOf = remembering(readTag);
