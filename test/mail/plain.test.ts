@@ -55,10 +55,10 @@ const { mail } = fc.letrec((tie) => ({
     .map(([boundary, parts]) => multipart(` boundary="${boundary}"`, boundary, parts)),
 }));
 const DAMAGE = [
-  ...['', ' ', '\t', '\r', '\n', '\r\n', '\r\n ', ':', ';', '"', '-', '--', '(x)', '\xe9'],
-  ...['\r\n--a\r\n', '\r\n--b--\r\n', '; format=flowed', '; name=a.txt', '; boundary=b', '; charset=x'],
-  ...['\r\nContent-Disposition: inline', '\r\nContent-Type: text/html', '\r\nX: y'.repeat(12), 'From a\r\n'],
-];
+  ['', ' ', '\t', '\r', '\n', '\r\n', '\r\n ', ':', ';', '"', '-', '--', '(x)', '\xe9'],
+  ['\r\n--a\r\n', '\r\n--b--\r\n', '; format=flowed', '; name=a.txt', '; boundary=b', '; charset=x'],
+  ['\r\nContent-Disposition: inline', '\r\nContent-Type: text/html', '\r\nX: y'.repeat(12), 'From a\r\n'],
+].flat();
 const damage = fc.record({
   place: fc.nat(),
   atLineEnd: fc.boolean(),
