@@ -34,7 +34,9 @@ const SELDOM_USED = {
   iconv: /iconv-lite[\\/]lib[\\/]index\.js$/,
   libqp: /libqp[\\/]dist[\\/]\w+[\\/]libqp\.js$/,
   libbase64: /libbase64[\\/]dist[\\/]\w+[\\/]libbase64\.js$/,
-  'pino-transport': /pino[\\/]lib[\\/]transport\.js$/,
+  libmime: /libmime[\\/]dist[\\/]\w+[\\/]libmime\.js$/,
+  mailparser: /src[\\/]mail[\\/]mime[\\/]mailparser\.js$/,
+  'smtp-server': /src[\\/]ingest[\\/]smtp-internals\.js$/,
 };
 const SELDOM_USED_OF_NODE = /^(?:node:)?(?:child_process|fs\/promises|https|os|tls|worker_threads)$/;
 
@@ -142,6 +144,8 @@ export async function bundleServer(dist) {
     platform: 'node',
     preserveEntrySignatures: 'allow-extension',
     external: LEFT_OUT,
+    // ws would look for its optional add-on, which takes a millisecond and helps only with large frames from clients.
+    transform: { define: { 'process.env.WS_NO_BUFFER_UTIL': 'true' } },
     makeAbsoluteExternalsRelative: false,
     plugins: [keepingPaths(dist), onDemand(), versionWrittenIn(dist)],
     // mailparser's index would load its HTML-to-text and link libraries, which nothing here calls.

@@ -1,6 +1,6 @@
 type Write = (fields: Record<string, unknown>, message: string) => void;
 
-/** The part of pino that the gateway uses. Fields never hold a body, a key or a password. */
+/** Fields are plain JSON, but for an error as `err`. They never hold a body, a key or a password. */
 export interface Logger {
   debug: Write;
   info: Write;

@@ -1,14 +1,15 @@
-import { styleText } from 'node:util';
-import pino from 'pino';
+import { inspect, styleText } from 'node:util';
 import { printable } from '../../client/protocol/text.js';
-import type { Logger } from '../base/logger.js';
+import { silentLogger, type Logger } from '../base/logger.js';
 import type { Config } from '../config/config.js';
+
+const LEVELS: Config['logLevel'][] = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
 interface Line {
   level: string;
   time: string;
   msg: string;
-  err?: { stack?: string };
+  err?: { stack: string };
   [field: string]: unknown;
 }
 
@@ -29,37 +30,55 @@ function describeMail({ from, to, subject, size, code }: MailLine): string {
 function describeEvent({ level, time: _time, msg, err, ...fields }: Line): string {
   const label =
     level === 'warn' || level === 'error' ? `${styleText(level === 'warn' ? 'yellow' : 'red', level)} ` : '';
-  const details = Object.entries(fields).map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
-  const stack = err?.stack?.split('\n').map((line) => `\n${printable(line)}`) ?? [];
+  const details = Object.entries(fields)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
+  const stack = err?.stack.split('\n').map((line) => `\n${printable(line)}`) ?? [];
   return label + printable(msg) + styleText('dim', printable(details.join('')) + stack.join(''));
 }
 
-function writeReadably(json: string): void {
-  const line = JSON.parse(json) as Line;
+function writeReadably(line: Line): void {
   const text = 'subject' in line ? describeMail(line as MailLine) : describeEvent(line);
   process.stdout.write(`${styleText('dim', new Date(line.time).toTimeString().slice(0, 8))} ${text}\n`);
 }
 
-/** Lines of JSON when standard output is piped, and lines for people on a terminal. */
-export function createLogger(level: Config['logLevel']): Logger {
-  const options = {
-    level,
-    base: null,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (label: string) => ({ level: label }) },
-  };
-  if (process.stdout.isTTY) return pino(options, { write: writeReadably });
-
-  // Not synchronous, and bounded: a pipe that nobody reads must cost log lines, not mail.
+/** Not synchronous, and bounded: a pipe that nobody reads must cost log lines, not mail. */
+function jsonWriter(): (line: Line) => void {
   let waiting = '';
   const flush = (): void => {
     if (process.stdout.writable && process.stdout.writableLength < 4 * 1024 * 1024)
       process.stdout.write(waiting);
     waiting = '';
   };
-  const write = (json: string): void => {
+  return (line) => {
     if (waiting === '') setTimeout(flush, 5);
-    waiting += json;
+    waiting += `${JSON.stringify(line)}\n`;
   };
-  return pino(options, { write });
+}
+
+/** Its other properties are left out, since a library's error may carry the command that failed, and so a mail. */
+function describeError(thrown: unknown): { type: string; message: string; stack: string; code?: string } {
+  if (!(thrown instanceof Error)) return { type: typeof thrown, message: inspect(thrown), stack: '' };
+  const { message, stack = '', cause, code } = thrown as NodeJS.ErrnoException;
+  const causedBy = cause instanceof Error ? `\ncaused by: ${cause.stack}` : '';
+  return { type: thrown.constructor.name, message, stack: stack + causedBy, code };
+}
+
+/** Lines of JSON when standard output is piped, and lines for people on a terminal. */
+export function createLogger(lowest: Config['logLevel']): Logger {
+  const write = process.stdout.isTTY ? writeReadably : jsonWriter();
+  const writerAt = (level: keyof Logger): Logger[keyof Logger] => {
+    if (LEVELS.indexOf(level) < LEVELS.indexOf(lowest)) return silentLogger[level];
+    return (fields, msg) => {
+      const line: Line = { level, time: new Date().toISOString(), ...fields, msg };
+      if ('err' in fields) line.err = describeError(fields.err);
+      write(line);
+    };
+  };
+  return {
+    debug: writerAt('debug'),
+    info: writerAt('info'),
+    warn: writerAt('warn'),
+    error: writerAt('error'),
+  };
 }

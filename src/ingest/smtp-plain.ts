@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import type { SMTPServerSession } from 'smtp-server';
 import type { Reply } from './simulate.js';
 import { SmtpInput, type Listener } from './smtp-input.js';
-import type { Connection, EnvelopeAddress, SmtpEngine } from './smtp-internals.js';
+import type { Connection, EngineOptions, EnvelopeAddress, SmtpEngine } from './smtp-internals.js';
 
 const ADDRESS = String.raw`<([\w.+=-]{1,200}@[\w.-]{1,200})>`;
 const MAIL = new RegExp(`^MAIL FROM:${ADDRESS}(?: SIZE=(\\d{1,15}))?(?: BODY=8BITMIME)?(?: SMTPUTF8)?$`, 'i');
@@ -18,6 +18,9 @@ const LINGER = 5000;
 const TICKS = 10;
 
 export interface PlainRules {
+  /** smtp-server, which is set up when it is first needed. */
+  engine: () => SmtpEngine;
+  receive: EngineOptions['receive'];
   /** The lines of the reply to EHLO, after its first. */
   features: string[];
   maxSize: number;
@@ -70,7 +73,7 @@ class PlainSender implements Listener {
     this.#socket.off('data', this.#onData).off('close', this.#onClose).off('error', this.#onError);
     this.#input.removeAllListeners();
     const talk = { input: this.#input, session: this.#session, said: this.#said };
-    return (this.#connection = this.#senders.engine.adopt(this.#socket, talk));
+    return (this.#connection = this.#senders.rules.engine().adopt(this.#socket, talk));
   }
 
   tick(): void {
@@ -103,7 +106,7 @@ class PlainSender implements Listener {
   #data(next: () => void): void {
     this.#write('354 End data with <CR><LF>.<CR><LF>\r\n');
     this.#isStoring = true;
-    void this.#senders.engine.receive(this.#input, this.#session).then((reply: Reply) => {
+    void this.#senders.rules.receive(this.#input, this.#session).then((reply: Reply) => {
       this.#isStoring = false;
       if (this.#connection || reply.code !== 250) return this.handOver().endData(reply, next);
       this.#write(`250 ${reply.text}\r\n`);
@@ -146,14 +149,12 @@ class PlainSender implements Listener {
 
 /** The connections of one port that smtp-server has not had to take over. */
 export class PlainSenders {
-  readonly engine: SmtpEngine;
   readonly rules: PlainRules;
   readonly ehloFeatures: string;
   readonly #senders = new Set<PlainSender>();
   readonly #timer: NodeJS.Timeout;
 
-  constructor(engine: SmtpEngine, rules: PlainRules) {
-    this.engine = engine;
+  constructor(rules: PlainRules) {
     this.rules = rules;
     this.ehloFeatures = rules.features
       .map((feature, index, { length }) => `250${index < length - 1 ? '-' : ' '}${feature}\r\n`)

@@ -1,5 +1,6 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
+import type { SMTPServerOptions } from 'smtp-server';
 import type { GatewayInfo } from '../../client/protocol/wire.js';
 import type { Certificate } from '../base/certificate.js';
 import { limits } from '../base/limits.js';
@@ -20,70 +21,79 @@ export interface SmtpListener {
   close(): Promise<void>;
 }
 
+type Parts = HandlerParts & { config: Config; certificate?: Certificate; log: Logger; refusals: Refusals };
+
+function engineOptions({ config, certificate }: Parts, secure: boolean): SMTPServerOptions {
+  return {
+    ...certificate,
+    name: 'mailwire',
+    secure,
+    hideSTARTTLS: !offersStartTls(config),
+    authMethods: AUTH_METHODS,
+    authOptional: config.smtpAuth === undefined,
+    authRequiredMessage: 'Log in first: this gateway was started with --smtp-auth',
+    allowInsecureAuth: true,
+    disableReverseLookup: true,
+    disabledCommands: ['WIZ', 'SHELL', 'KILL', 'XCLIENT', 'XFORWARD'],
+    hideENHANCEDSTATUSCODES: false,
+    size: config.maxSize,
+    maxRecipients: limits.recipientsPerMail,
+    socketTimeout: config.idleTimeout,
+    logger: false,
+  };
+}
+
+/** What smtp-server offers with those options. */
+function featuresOf(config: Config): string[] {
+  const offered = [
+    'PIPELINING',
+    '8BITMIME',
+    'SMTPUTF8',
+    'ENHANCEDSTATUSCODES',
+    `AUTH ${AUTH_METHODS.join(' ')}`,
+  ];
+  return [...offered, ...(offersStartTls(config) ? ['STARTTLS'] : []), `SIZE ${config.maxSize}`];
+}
+
 /** Takes mail for any address, from anyone, and looks nothing up. */
-export async function listenForSmtp(
-  parts: HandlerParts & { config: Config; certificate?: Certificate; log: Logger; refusals: Refusals },
-): Promise<SmtpListener> {
-  const { config, certificate, log, refusals } = parts;
-  const startTls = offersStartTls(config);
+export async function listenForSmtp(parts: Parts): Promise<SmtpListener> {
+  const { config, certificate, log, refusals, transactions } = parts;
   const replies = new SmtpRefusals(refusals);
   const handlers = smtpHandlers(parts, replies);
-  const engines: SmtpEngine[] = [];
   const servers: Server[] = [];
   const sockets = new Set<Socket>();
   const isFull = (): boolean => sockets.size > config.maxConnections;
   const count = (socket: Socket): void => void sockets.add(socket.on('close', () => sockets.delete(socket)));
-  let plain: PlainSenders | undefined;
+  const noTls = (why: string, client?: string): void =>
+    refusals.note({ reason: 'tls', reply: why, to: [], client });
 
-  const open = async (port: number, flag: string, secure: boolean): Promise<number> => {
-    const engine = new SmtpEngine(
-      {
-        ...handlers,
-        ...certificate,
-        name: 'mailwire',
-        secure,
-        hideSTARTTLS: !startTls,
-        authMethods: AUTH_METHODS,
-        authOptional: config.smtpAuth === undefined,
-        authRequiredMessage: 'Log in first: this gateway was started with --smtp-auth',
-        allowInsecureAuth: true,
-        disableReverseLookup: true,
-        disabledCommands: ['WIZ', 'SHELL', 'KILL', 'XCLIENT', 'XFORWARD'],
-        hideENHANCEDSTATUSCODES: false,
-        size: config.maxSize,
-        maxRecipients: limits.recipientsPerMail,
-        socketTimeout: config.idleTimeout,
-        logger: false,
-      },
-      replies,
-      isFull,
-    );
-    const noTls = (why: string, client?: string): void =>
-      refusals.note({ reason: 'tls', reply: why, to: [], client });
+  /** By whether its port is the one for implicit TLS. */
+  const engines = new Map<boolean, SmtpEngine>();
+  const engineFor = (secure: boolean): SmtpEngine => {
+    if (engines.has(secure)) return engines.get(secure)!;
+    const engine = new SmtpEngine({ ...handlers, ...engineOptions(parts, secure) }, replies, isFull);
     engine.on('error', (error: Error) => log.warn({}, `An SMTP connection failed: ${error.message.trim()}`));
     engine.on('distrust', (client: string) =>
       noTls('The sender hung up at STARTTLS. Does it trust the certificate?', client),
     );
-    engine.on('upgrade', count);
-    engines.push(engine);
+    engines.set(secure, engine.on('upgrade', count));
+    return engine;
+  };
+  const plain = new PlainSenders({
+    engine: () => engineFor(false),
+    receive: handlers.receive,
+    features: featuresOf(config),
+    maxSize: config.maxSize,
+    idleTimeout: config.idleTimeout,
+    welcomes: (address) => transactions.welcomes(address),
+  });
 
-    if (!secure && config.smtpAuth === undefined) {
-      const features = [
-        'PIPELINING',
-        '8BITMIME',
-        'SMTPUTF8',
-        'ENHANCEDSTATUSCODES',
-        `AUTH ${AUTH_METHODS.join(' ')}`,
-      ];
-      plain = new PlainSenders(engine, {
-        features: [...features, ...(startTls ? ['STARTTLS'] : []), `SIZE ${config.maxSize}`],
-        maxSize: config.maxSize,
-        idleTimeout: config.idleTimeout,
-        welcomes: (address) => parts.transactions.welcomes(address),
-      });
-    }
+  const open = async (port: number, flag: string, secure: boolean): Promise<number> => {
+    const mayBePlain = !secure && config.smtpAuth === undefined;
+    // Where senders are sure to need it, the first of them should not wait for it.
+    if (!mayBePlain || offersStartTls(config)) engineFor(secure);
     const serve = (socket: Socket): void =>
-      plain && !secure && !isFull() ? plain.add(socket) : engine.connect(socket);
+      mayBePlain && !isFull() ? plain.add(socket) : engineFor(secure).connect(socket);
     const create = (): Server => {
       const server = secure
         ? createTlsServer({ ...certificate }, serve).on('tlsClientError', ({ message }) =>
@@ -102,11 +112,11 @@ export async function listenForSmtp(
 
   const close = async (): Promise<void> => {
     const stopped = stopListening(servers.splice(0), limits.closeGraceMs, () => {
-      for (const engine of engines) engine.drain({ force: true });
+      for (const engine of engines.values()) engine.drain({ force: true });
       setImmediate(() => sockets.forEach((socket) => socket.destroy()));
     });
-    plain?.close();
-    for (const engine of engines) engine.drain();
+    plain.close();
+    for (const engine of engines.values()) engine.drain();
     await stopped;
   };
 
@@ -114,7 +124,8 @@ export async function listenForSmtp(
     const port = await open(config.smtpPort, '--smtp-port', false);
     const securePort =
       config.smtpsPort === undefined ? null : await open(config.smtpsPort, '--smtps-port', true);
-    return { info: { port, securePort, startTls, authRequired: config.smtpAuth !== undefined }, close };
+    const authRequired = config.smtpAuth !== undefined;
+    return { info: { port, securePort, startTls: offersStartTls(config), authRequired }, close };
   } catch (error) {
     await close();
     throw error;

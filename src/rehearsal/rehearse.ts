@@ -22,6 +22,8 @@ const MOST = { mails: 400, cpuMs: 400 };
 const QUIET_MS = 30;
 /** Every so many mails are fetched by a long poll as well. */
 const POLL_EVERY = 20;
+/** Every so many senders log in, which takes them through smtp-server. */
+const LOGIN_EVERY = 5;
 /** Most of a delivery is the parser, which costs far less to run alone. So it reads this many more after each. */
 const MORE_READS = 8;
 
@@ -44,10 +46,16 @@ async function giveWay(signal: AbortSignal, until: number): Promise<void> {
   while (cpuMs() < until && !(await isQuietFor(QUIET_MS, signal)));
 }
 
-async function send({ smtp }: RunningGateway, to: string, raw: Buffer, signal: AbortSignal): Promise<void> {
-  const data = Buffer.concat([raw, Buffer.from('.\r\n')]);
+async function send(
+  { smtp }: RunningGateway,
+  to: string,
+  number: number,
+  signal: AbortSignal,
+): Promise<void> {
+  const data = Buffer.concat([sampleAt(number), Buffer.from('.\r\n')]);
   const commands = [
     'EHLO rehearsal\r\n',
+    ...(number % LOGIN_EVERY === 0 ? ['AUTH PLAIN AGEAYg==\r\n'] : []),
     'MAIL FROM:<hello@example.test>\r\n',
     `RCPT TO:<${to}>\r\n`,
     'DATA\r\n',
@@ -97,7 +105,7 @@ async function deliverSamples(
       }),
     );
     await giveWay(signal, until);
-    await send(stage, to, sampleAt(number), signal);
+    await send(stage, to, number, signal);
     for (let more = 1; more <= MORE_READS; more++)
       toReading(parseMail(sampleAt(number + more), [], mailLimits.inlineShape));
     if (number % POLL_EVERY === 0) await poll(stage, key, to);

@@ -51,6 +51,11 @@ function part(type: string, text: string, inBase64: boolean): string {
   return `Content-Type: ${type}; charset=utf-8\nContent-Transfer-Encoding: ${encoding}\n\n${body}\n`;
 }
 
+const multipart = (kind: string, ...parts: string[]): string =>
+  `Content-Type: multipart/${kind};\n boundary="${kind}"\n\n${parts.map((each) => `--${kind}\n${each}`).join('')}--${kind}--\n`;
+
+const FILE = `Content-Disposition: attachment; filename="week.csv"\n${part('text/csv', 'day,count\n1,7315', true)}`;
+
 function sample(lines: string[], isLatin: boolean, number: number): Buffer {
   const all = [...lines, isLatin ? 'The Acme team' : 'We’re glad you’re here — 谢谢'];
   const written = all.map((line) => (isLatin ? line : `${line} ’`));
@@ -64,10 +69,8 @@ function sample(lines: string[], isLatin: boolean, number: number): Buffer {
     'Message-ID: <sample@example.test>',
     'MIME-Version: 1.0',
   ];
-  const body =
-    number === 2
-      ? html
-      : `Content-Type: multipart/alternative;\n boundary="part"\n\n--part\n${text}--part\n${html}--part--\n`;
+  const both = multipart('alternative', text, html);
+  const body = number === 2 ? html : number === 3 && isLatin ? multipart('mixed', both, FILE) : both;
   return Buffer.from(`${headers.join('\n')}\n${body}`.replaceAll('\n', '\r\n'));
 }
 

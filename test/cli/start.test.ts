@@ -62,9 +62,8 @@ test('a default start loads no other protocol, store or library, and its rehears
   expect(own).toContain('src/gateway.js');
   expect(own.filter((path) => !needed.test(path))).toEqual([]);
   const libraries =
-    `@hono/node-server @zone-eu/mailsplit commander entities hono htmlparser2 libmime mailparser nodemailer
-    p-limit yocto-queue punycode.js smtp-server valibot ws pino @pinojs/redact atomic-sleep on-exit-leak-free
-    pino-std-serializers quick-format-unescaped safe-stable-stringify sonic-boom thread-stream`.split(/\s+/);
+    `@hono/node-server @zone-eu/mailsplit commander entities hono libmime mailparser nodemailer
+    p-limit yocto-queue punycode.js smtp-server valibot ws`.split(/\s+/);
   expect([...packages].filter((name) => !libraries.includes(name))).toEqual([]);
   expect(stdout.trim().split('\n')).toEqual([expect.stringContaining('Mailwire is ready')]);
 });

@@ -1,7 +1,8 @@
 import libmime from 'libmime';
-import { parseAddressHeader, type EmailAddress, type HeaderLines } from 'mailparser';
+import type { EmailAddress, HeaderLines } from 'mailparser';
 import type { Address } from '../../../client/protocol/wire.js';
 import type { HeaderText } from './header-text.js';
+import { parseAddressHeader } from './mailparser.js';
 
 /** By the header's name. */
 export type AddressFields = Map<string, Address[]>;

@@ -2,32 +2,10 @@
 // is in this file, and is why its version is pinned. Its streams are left out: with the whole mail at hand they
 // are most of its cost, and they decode text before its charset can be checked.
 import MessageSplitter from '@zone-eu/mailsplit/lib/message-splitter.js';
-import type { HeaderLines } from 'mailparser';
 import { LimitError, type Shape } from '../limits.js';
+import { ancestors, type MimeNode, type Section } from './section.js';
 
-/** The headers of one part. */
-export interface MimeNode {
-  root: boolean;
-  parentNode: MimeNode | false;
-  headers: { lines: HeaderLines };
-  multipart: string | false;
-  contentType: string | false;
-  charset: string | false;
-  disposition: string | false;
-  filename: string | false;
-  encoding: string | false;
-  flowed: boolean;
-  delSp: boolean;
-}
-
-export interface Section {
-  node: MimeNode;
-  /** From its headers to the next boundary: a view of the mail, still encoded. */
-  body: Buffer;
-  hasChildren: boolean;
-  /** Its closing boundary was there. */
-  isClosed: boolean;
-}
+export { parseAddressHeader } from 'mailparser';
 
 /** What a line is to the current part: its own boundary, or that of a part around it. */
 const Delimiter = { opensChild: 1, closesSelf: 2, opensSibling: 3, closesParent: 4 } as const;
@@ -46,10 +24,6 @@ const DASHES = Buffer.from('--');
 
 /** One serves all mails, since a parse never pauses. */
 const splitter = new MessageSplitter({ ignoreEmbedded: true }) as unknown as Splitter;
-
-export function ancestors(node: MimeNode): MimeNode[] {
-  return node.parentNode ? [node.parentNode, ...ancestors(node.parentNode)] : [];
-}
 
 /** The start of the next line that could be a boundary, so that the lines between cost nothing. */
 function nextDashedLine(raw: Buffer, from: number): number {

@@ -3,8 +3,9 @@ import type { Shape } from '../limits.js';
 import { quote, type Warn } from '../warnings.js';
 import { readAddresses, type AddressFields } from './addresses.js';
 import { HeaderText } from './header-text.js';
-import { ancestors, sectionsOf, type MimeNode } from './mailparser.js';
+import { sectionsOf } from './mailparser.js';
 import { plainSectionsOf } from './plain.js';
+import { ancestors, type MimeNode } from './section.js';
 import { decodeTransfer } from './transfer.js';
 
 /** A leaf of the MIME tree, with its transfer encoding undone and its charset not yet. */

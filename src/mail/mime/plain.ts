@@ -3,7 +3,7 @@
 // holds it, reads the whole mail.
 import type { HeaderLines } from 'mailparser';
 import { mailLimits, type Shape } from '../limits.js';
-import { ancestors, type MimeNode, type Section } from './mailparser.js';
+import { ancestors, type MimeNode, type Section } from './section.js';
 
 const FIELD = /(([!-9;-~]+):[^\r\n]*(?:\r\n[ \t][^\r\n]*)*)\r\n/y;
 const GAP = String.raw`[ \t]*(?:\r\n[ \t]+)?`;
