@@ -1,5 +1,5 @@
 // Cuts what a sender writes into command lines and mail. smtp-server's own reader passes each piece through two
-// streams and steps through every byte, which was a fifth of a delivery.
+// streams and steps through every byte, which is slow in a fresh process.
 import { isUtf8 } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import { BYTES_PER_TURN } from '../base/budget.js';
@@ -24,10 +24,11 @@ export interface DataListener {
   end(isWhole: boolean): void;
 }
 
-function decoded(binary: string): string {
-  if (!EIGHT_BIT.test(binary)) return binary;
+/** A line cut from a long text is copied, or an address that is stored would keep all that text in memory. */
+function decoded(binary: string, cutFrom: string): string {
+  if (cutFrom.length < 256 && !EIGHT_BIT.test(binary)) return binary;
   const bytes = Buffer.from(binary, 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : binary;
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
 /** How many characters at the end of a text are a dot that starts a line, and may yet be stuffing or the end. */
@@ -129,7 +130,7 @@ export class SmtpInput extends EventEmitter {
     if (lineFeed < 0 || this.isClosed) return false;
     this.#unread = text.slice(lineFeed + 1);
     this.#awaitsAnswer = true;
-    this.#listener.command(decoded(line), this.#next);
+    this.#listener.command(decoded(line, text), this.#next);
     return true;
   }
 

@@ -107,7 +107,6 @@ export class Connection extends SMTPConnection implements Listener {
     const { address, parameters, proper } = path;
     const verb = line.slice(0, colon);
     this.#named = name === 'rcpt to' ? { to: address } : { from: address };
-    if (parameters === '' && verb.toLowerCase() === name) return { address, args: false, proper };
     const parsed = super._parseAddressCommand(name, `${verb.replace(/\s+/, ' ')}:<>${parameters}`);
     return parsed && { ...parsed, address, proper };
   }

@@ -1,6 +1,6 @@
-// Most senders say EHLO, MAIL, RCPT, DATA and QUIT, and get a yes to each. That much is answered here, in a third
-// of the time that smtp-server takes to set a connection up and answer it. At anything else, such as a login, TLS, a
-// refusal or a timeout, smtp-server takes the connection over for good. test/ingest holds the two to the same replies.
+// Most senders say EHLO, MAIL, RCPT, DATA and QUIT, and get a yes to each. That much is answered here, which spares
+// them the setting up of smtp-server's connection. At anything else, such as a login, TLS, a refusal or a timeout,
+// smtp-server takes the connection over for good. test/ingest holds the two to the same replies.
 import type { Socket } from 'node:net';
 import type { SMTPServerSession } from 'smtp-server';
 import type { Reply } from './simulate.js';

@@ -34,7 +34,12 @@ function dial(url: string, apiKey: string | undefined): NodeWebSocket {
   const address = `${url.replace(/^http/i, 'ws')}/api/v1/stream`;
   if (hasNodeSocket) {
     const headers = apiKey ? { authorization: `Bearer ${apiKey}` } : {};
-    return new NodeWebSocket(address, { headers, perMessageDeflate: false, maxPayload: 0 });
+    return new NodeWebSocket(address, {
+      headers,
+      perMessageDeflate: false,
+      maxPayload: 0,
+      skipUTF8Validation: true,
+    });
   }
   // Only the members that both kinds have are used on a browser's socket.
   const { WebSocket } = globalThis as unknown as { WebSocket: typeof NodeWebSocket };
@@ -60,7 +65,8 @@ export class StreamSocket {
     this.opened = new Promise((resolve) => (this.#settleOpening = resolve));
     this.#cancelTimer = later(HANDSHAKE_TIMEOUT, () => this.close());
     this.#socket = dial(url, apiKey);
-    this.#socket.addEventListener('message', ({ data }) => this.#receive(data as string));
+    if (hasNodeSocket) this.#socket.on('message', (data) => this.#receive((data as Buffer).toString()));
+    else this.#socket.addEventListener('message', ({ data }) => this.#receive(data as string));
     this.#socket.addEventListener('close', () => this.close());
     this.#socket.addEventListener('error', () => this.close());
     if (!hasNodeSocket) return;

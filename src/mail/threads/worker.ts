@@ -1,6 +1,6 @@
 // A thread that reads mail. See thread.ts for the other side.
 import { parentPort } from 'node:worker_threads';
-import { asBuffer } from '../../base/bytes.js';
+import { asBuffer, unshared } from '../../base/bytes.js';
 import { LimitError } from '../limits.js';
 import { findAttachment, parseMail } from '../parse.js';
 import { toReading } from '../reading.js';
@@ -13,8 +13,8 @@ function work(job: Job): Answer {
     const file = findAttachment(raw, job.digest, job.shape);
     return { bytes: file && new Uint8Array(file) };
   }
-  const { content, ...summary } = toReading(parseMail(raw, job.warnings, job.shape));
-  return { bytes: new Uint8Array(content), summary };
+  const { content, subject, codes, named } = toReading(parseMail(raw, job.warnings, job.shape));
+  return { bytes: unshared(content) as Buffer<ArrayBuffer>, summary: { subject, codes, named } };
 }
 
 // Each job gets one answer before the next is begun, so an answer needs no id.
