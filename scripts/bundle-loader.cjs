@@ -15,6 +15,8 @@ const NEVER_CACHED = ['command.cjs', 'rolldown-runtime.cjs'];
 const modules = new Map();
 /** The files that had no cache that V8 would take. */
 const uncached = [];
+/** Sources that were read ahead of their first use. */
+const held = new Map();
 
 /** V8 checks only a source's length, and trusts the rest. So a cache starts with a checksum of itself and its source. */
 function checksum(source, compiled) {
@@ -45,7 +47,8 @@ function writeCache({ name, source, script }) {
 function load(name) {
   if (modules.has(name)) return modules.get(name).exports;
   const filename = __dirname + sep + name;
-  const source = readFileSync(filename);
+  const source = held.get(name) ?? readFileSync(filename);
+  held.delete(name);
   const isWorthCaching = !NEVER_CACHED.includes(name);
   const cachedData = isWorthCaching ? readCache(name, source) : undefined;
   const wrapped = `(function (exports, require, module, __filename, __dirname) {${source.toString()}\n})`;
@@ -55,6 +58,7 @@ function load(name) {
   const module = { exports: {} };
   modules.set(name, module);
   const requireHere = (id) => (id.startsWith('./') ? load(id.slice(2)) : require(id));
+  requireHere.hold = (names) => names.forEach((each) => held.set(each, readFileSync(__dirname + sep + each)));
   script.runInThisContext()(module.exports, requireHere, module, filename, __dirname);
   return module.exports;
 }

@@ -4,7 +4,7 @@
 // Each `import()` in the sources stays a file of its own, so what is loaded on demand there is here too. Names and
 // lines are kept, and a comment names each stretch's source, so that a stack can be read.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 import { licencesOf, manifestOf } from './bundle.mjs';
@@ -38,6 +38,8 @@ const SELDOM_USED = {
   mailparser: /src[\\/]mail[\\/]mime[\\/]mailparser\.js$/,
   'smtp-server': /src[\\/]ingest[\\/]smtp-internals\.js$/,
 };
+/** Of those, what ordinary mail may need at any time. A gateway reads them as it starts, and runs them later. */
+const HELD = ['libmime.cjs', 'mailparser.cjs', 'smtp-server.cjs'];
 const SELDOM_USED_OF_NODE = /^(?:node:)?(?:child_process|fs\/promises|https|os|tls|worker_threads)$/;
 
 /** Packages that have both an ES and a CommonJS form, and would be bundled twice. */
@@ -107,6 +109,22 @@ function fileNamer(dist) {
   };
 }
 
+/** By the time of their first use, the process may have no file descriptor left, or its folder may be gone. */
+function holdInGateway(dist, chunks) {
+  const importsOf = (name) => chunks.find(({ fileName }) => fileName === name)?.imports;
+  const withImports = (names) => {
+    const all = new Set(names);
+    for (const name of all)
+      importsOf(name)
+        .filter(importsOf)
+        .forEach((each) => all.add(each));
+    return all;
+  };
+  const loaded = withImports(['gateway.cjs']);
+  const held = [...withImports(HELD)].filter((name) => !loaded.has(name));
+  appendFileSync(join(dist, 'bundle/gateway.cjs'), `\nrequire.hold(${JSON.stringify(held)});\n`);
+}
+
 function leadToBundle(dist, path, { fileName, exports }) {
   const bundled = posix.relative(posix.dirname(path), 'bundle/load.cjs');
   const binding = exports.length > 0 ? `export const { ${exports.join(', ')} } = ` : '';
@@ -169,6 +187,7 @@ export async function bundleServer(dist) {
       dynamicImportInCjs: false,
     },
   });
+  holdInGateway(dist, output);
   copyFileSync(new URL('bundle-loader.cjs', import.meta.url), join(dist, 'bundle/load.cjs'));
   writeFileSync(join(dist, 'bundle/LICENSES.txt'), licencesOf(output));
   for (const [name, path] of Object.entries(ENTRIES))

@@ -56,12 +56,17 @@ function jsonWriter(): (line: Line) => void {
   };
 }
 
+function stacksOf(error: unknown, depth = 0): string[] {
+  if (!(error instanceof Error) || depth > 5) return [];
+  const causes: unknown[] = error instanceof AggregateError ? error.errors : [error.cause];
+  return [error.stack ?? error.message, ...causes.flatMap((cause) => stacksOf(cause, depth + 1))];
+}
+
 /** Its other properties are left out, since a library's error may carry the command that failed, and so a mail. */
 function describeError(thrown: unknown): { type: string; message: string; stack: string; code?: string } {
   if (!(thrown instanceof Error)) return { type: typeof thrown, message: inspect(thrown), stack: '' };
-  const { message, stack = '', cause, code } = thrown as NodeJS.ErrnoException;
-  const causedBy = cause instanceof Error ? `\ncaused by: ${cause.stack}` : '';
-  return { type: thrown.constructor.name, message, stack: stack + causedBy, code };
+  const { message, code } = thrown as NodeJS.ErrnoException;
+  return { type: thrown.constructor.name, message, stack: stacksOf(thrown).join('\ncaused by: '), code };
 }
 
 /** Lines of JSON when standard output is piped, and lines for people on a terminal. */

@@ -133,6 +133,7 @@ export function smtpHandlers(
       });
     },
     onRcptTo(address, session, done) {
+      // At once, as a conversation that is taken over from smtp-plain.ts needs to catch up.
       if (transactions.welcomes(address.address)) return done();
       void transactions
         .recipient(envelopeOf(session, [address]), hangUpOf(session))

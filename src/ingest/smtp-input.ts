@@ -102,7 +102,7 @@ export class SmtpInput extends EventEmitter {
     this.#isReading = true;
     try {
       for (let commands = 0; !this.isClosed; commands++) {
-        if (this.#data) this.#readData(this.#data);
+        if (this.#data) this.#readMail(this.#data);
         if (this.#awaitsAnswer || this.#data) break;
         if (commands === PER_TURN.commands) {
           this.#awaitsAnswer = true;
@@ -134,7 +134,7 @@ export class SmtpInput extends EventEmitter {
     return true;
   }
 
-  #readData(listener: DataListener): void {
+  #readMail(listener: DataListener): void {
     const text = this.#unread;
     const end = text.indexOf(END_OF_DATA);
     const length = end < 0 ? text.length - undecided(text) : end + 2;

@@ -27,7 +27,7 @@ export interface EngineOptions extends Omit<SMTPServerOptions, 'onData'> {
 export interface Talk {
   input: SmtpInput;
   session: SMTPServerSession;
-  /** Commands that were each answered with a yes. */
+  /** Commands to each of which smtp-server would have said yes, and at once. */
   said: string[];
 }
 

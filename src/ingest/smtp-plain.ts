@@ -36,10 +36,11 @@ class PlainSender implements Listener {
   readonly #senders: PlainSenders;
   readonly #input = new SmtpInput(this);
   readonly #session: SMTPServerSession;
-  /** The commands that led to the present state, for smtp-server to catch up by. */
+  /** EHLO and the commands of the present mail, for smtp-server to catch up by. */
   #said: string[] = [];
   #connection: Connection | undefined;
-  #isStoring = false;
+  /** From DATA until the reply to its mail. */
+  #hasMailInHand = false;
   #silentTicks = 0;
 
   constructor(socket: Socket, senders: PlainSenders) {
@@ -71,13 +72,15 @@ class PlainSender implements Listener {
     if (this.#connection) return this.#connection;
     this.#senders.forget(this);
     this.#socket.off('data', this.#onData).off('close', this.#onClose).off('error', this.#onError);
-    this.#input.removeAllListeners();
+    // smtp-server pipes the socket into the input, which also sees to pausing and resuming.
+    this.#input.removeAllListeners('drain');
     const talk = { input: this.#input, session: this.#session, said: this.#said };
     return (this.#connection = this.#senders.rules.engine().adopt(this.#socket, talk));
   }
 
   tick(): void {
-    if (this.#isStoring && !this.#input.isInData) this.#silentTicks = 0;
+    const isStoring = this.#hasMailInHand && !this.#input.isInData;
+    if (isStoring) this.#silentTicks = 0;
     else if (++this.#silentTicks > TICKS) this.handOver().timeOut();
   }
 
@@ -105,12 +108,12 @@ class PlainSender implements Listener {
 
   #data(next: () => void): void {
     this.#write('354 End data with <CR><LF>.<CR><LF>\r\n');
-    this.#isStoring = true;
+    this.#hasMailInHand = true;
     void this.#senders.rules.receive(this.#input, this.#session).then((reply: Reply) => {
-      this.#isStoring = false;
+      this.#hasMailInHand = false;
       if (this.#connection || reply.code !== 250) return this.handOver().endData(reply, next);
       this.#write(`250 ${reply.text}\r\n`);
-      this.#said.length = 1;
+      this.#said = [this.#said[0]!];
       this.#session.envelope.mailFrom = false;
       this.#session.envelope.rcptTo = [];
       next();
@@ -121,7 +124,8 @@ class PlainSender implements Listener {
     this.#senders.forget(this);
     this.#input.close();
     this.#write('221 2.0.0 Bye\r\n');
-    this.#socket.end().setTimeout(LINGER, () => this.#socket.destroy());
+    const timer = setTimeout(() => this.#socket.destroy(), LINGER).unref();
+    this.#socket.end().on('close', () => clearTimeout(timer));
   }
 
   #write(reply: string): void {

@@ -19,10 +19,17 @@ function warningFor(error: unknown): Warning {
   };
 }
 
-/** A mail that is too intricate for the main thread is no failure: another thread will read it. */
-function unlessLimit(error: unknown): void {
-  if (!(error instanceof LimitError)) throw error;
+/** Gives `undefined` for a mail that is too intricate for the main thread. */
+function ifSimple<Result>(work: () => Result): { result: Result } | undefined {
+  try {
+    return { result: work() };
+  } catch (error) {
+    if (error instanceof LimitError) return undefined;
+    throw error;
+  }
 }
+
+const isSmall = (raw: Buffer): boolean => raw.length <= mailLimits.inlineBytes;
 
 function readingOf({ bytes, summary }: Answer): Reading {
   if (!bytes || !summary) throw new Error('The thread that read it gave no answer.');
@@ -51,17 +58,8 @@ export class MailReader {
   /** Never rejects. `warnings` are the ones found on the way in; they come first in the content's. */
   async read(raw: Buffer, warnings: Warning[]): Promise<Reading> {
     try {
-      if (raw.length <= mailLimits.inlineBytes) {
-        const offered = this.#overflow.offer({ raw, warnings, shape: inlineShape });
-        // Whatever goes wrong over there, the mail is read as if it had never been offered.
-        const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
-        try {
-          return elsewhere ?? toReading((await this.#parser).parseMail(raw, warnings, inlineShape));
-        } catch (error) {
-          unlessLimit(error);
-        }
-      }
-      return readingOf(await this.#threadFor(raw).run({ raw, warnings, shape }));
+      const small = isSmall(raw) ? await this.#readSmall(raw, warnings) : undefined;
+      return small ?? readingOf(await this.#threadFor(raw).run({ raw, warnings, shape }));
     } catch (error) {
       const all = [...warnings, warningFor(error)];
       const headers = this.#parser.then((parser) => parser.parseHeadersOnly(raw, all));
@@ -71,12 +69,9 @@ export class MailReader {
 
   /** The bytes of the attachment with this digest. They are not stored, but read from the mail again. */
   async attachment(raw: Buffer, digest: string): Promise<Buffer | undefined> {
-    try {
-      if (raw.length <= mailLimits.inlineBytes)
-        return (await this.#parser).findAttachment(raw, digest, inlineShape);
-    } catch (error) {
-      unlessLimit(error);
-    }
+    const parser = isSmall(raw) && (await this.#parser);
+    const small = parser && ifSimple(() => parser.findAttachment(raw, digest, inlineShape));
+    if (small) return small.result;
     const { bytes } = await this.#threadFor(raw).run({ raw, digest, shape });
     return bytes && asBuffer(bytes);
   }
@@ -93,6 +88,15 @@ export class MailReader {
   /** On demand, since an api node may never read a mail. */
   get #parser(): Promise<Parser> {
     return (this.#loading ??= import('./parse.js'));
+  }
+
+  async #readSmall(raw: Buffer, warnings: Warning[]): Promise<Reading | undefined> {
+    const offered = this.#overflow.offer({ raw, warnings, shape: inlineShape });
+    // Whatever goes wrong over there, the mail is read as if it had never been offered.
+    const elsewhere = offered && (await offered.then(readingOf).catch(() => undefined));
+    if (elsewhere) return elsewhere;
+    const { parseMail } = await this.#parser;
+    return ifSimple(() => toReading(parseMail(raw, warnings, inlineShape)))?.result;
   }
 
   #threadFor(raw: Buffer): ParserThread {

@@ -92,6 +92,29 @@ test('the libraries that load on their first use work from the bundle, on the ma
   }
 });
 
+test('a login, a quoted name and an attachment need no file that was not read at the start', async () => {
+  const { folder } = installation();
+  const script = `const { resolveConfig, runGateway } = require('./dist/bundle/load.cjs')('server.cjs');
+    const log = { info() {}, warn: console.error, error: console.error };
+    runGateway(resolveConfig({ smtpPort: 0, httpPort: 0 }), log).then(async (gateway) => {
+      await fetch(gateway.url + '/api/v1/messages');
+      require('node:fs').rmSync('dist', { recursive: true });
+      await require('nodemailer').createTransport({ ...gateway.smtp, auth: { user: 'a', pass: 'b' } }).sendMail({
+        to: '"Lovelace, Ada" <ada@example.test>',
+        attachments: [{ filename: 'a.csv', content: 'a,b' }],
+      });
+      console.log(await (await fetch(gateway.url + '/api/v1/messages/next?to=*&since=1m')).text());
+      await gateway.close();
+    });`;
+  const { stdout, stderr } = spawnSync(process.execPath, ['-e', script], { cwd: folder, encoding: 'utf8' });
+  expect(stderr).toBe('');
+  expect(JSON.parse(stdout)).toMatchObject({
+    to: [{ name: 'Lovelace, Ada' }],
+    envelope: { user: 'a' },
+    attachments: [{ filename: 'a.csv' }],
+  });
+});
+
 test('sendmail loads nothing but itself', async () => {
   const { url } = await serveForTest();
   const input = 'To: ada@example.test\n\nHello\n';

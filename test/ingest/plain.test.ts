@@ -1,6 +1,7 @@
 // A plain conversation is answered without smtp-server, and must not differ for that.
+import { connect } from 'node:net';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { gatewayForTest } from '../support/gateway.js';
 import { dialSmtp } from '../support/smtp.js';
 
@@ -83,6 +84,16 @@ test('a gateway that closes lets a mail finish, and sends an idle sender away at
   expect(await busy.say('\r\nHello\r\n.')).toMatch(/^250 .*Stored/);
   expect(await busy.reply()).toMatch(/^421 .*shutting down/);
   await closed;
+});
+
+test('a sender that talks on after QUIT is cut off all the same', async () => {
+  const { smtp } = await gatewayForTest();
+  const socket = connect({ ...smtp, allowHalfOpen: true }).on('error', () => {});
+  const closed = new Promise((resolve) => socket.resume().on('close', resolve));
+  socket.write('QUIT\r\n');
+  const talking = setInterval(() => socket.write('NOOP\r\n'), 100);
+  onTestFinished(() => clearInterval(talking));
+  expect(await closed).toBe(true);
 });
 
 test('thousands of mails written ahead of their replies are all stored', async () => {

@@ -44,7 +44,7 @@ interface Place {
 
 /** One reading of the log. It ends when another takes its place. */
 interface Reading {
-  abort: AbortController;
+  controller: AbortController;
   /** While it offers a mail it needs no abort to notice, and the caller has the mail sooner without one. */
   isOffering: boolean;
 }
@@ -111,33 +111,34 @@ export class Mailbox {
   }
 
   #restartFeed(): void {
-    if (!this.#reading?.isOffering) this.#reading?.abort.abort('replaced');
+    if (!this.#reading?.isOffering) this.#reading?.controller.abort('replaced');
     this.#reading = undefined;
     if (this.idle) return;
-    const reading = (this.#reading = { abort: new AbortController(), isOffering: false });
+    const reading = (this.#reading = { controller: new AbortController(), isOffering: false });
     this.#follow(reading).catch((error: unknown) => {
       if (reading === this.#reading) for (const wait of this.#queue.keys()) this.#leave(wait, { error });
     });
   }
 
   async #follow(reading: Reading): Promise<void> {
-    const { signal } = reading.abort;
+    const { signal } = reading.controller;
+    const isReplaced = (): boolean => reading !== this.#reading;
     // Calls made in one go share one start.
     await Promise.resolve();
-    if (!signal.aborted) await this.#allReady();
-    if (signal.aborted) return;
+    if (!isReplaced()) await this.#allReady();
+    if (isReplaced()) return;
 
     const feed = this.#unseen();
     const wanted = [...this.#queue.keys()].reduce((sum, wait) => sum + wait.missing, 0);
     let previous = feed.after;
     for await (const event of this.#connection.follow(feed, wanted, signal)) {
-      if (signal.aborted) return;
+      if (isReplaced()) return;
       for (const wait of this.#queue.keys()) wait.observe(event);
       if (!event.message) continue;
       reading.isOffering = true;
       previous = this.#offer(event.message, previous);
       reading.isOffering = false;
-      if (reading !== this.#reading) return;
+      if (isReplaced()) return;
       const returnedMailFollows = this.#returned.skip(previous) > previous;
       if (returnedMailFollows) return this.#restartFeed();
     }
