@@ -11,3 +11,6 @@ export function compiled(source: string, flags = ''): RegExp {
   pattern.lastIndex = 0;
   return pattern;
 }
+
+/** The source of a pattern that matches just this text. */
+export const literally = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');

@@ -2,6 +2,7 @@
 // slow, so this first passes over those whose stored JSON cannot hold a word, however it is spelled there.
 // It lets too many through rather than too few, and `mismatch` decides.
 import { oneLine } from '../../client/protocol/text.js';
+import { literally } from '../base/patterns.js';
 import type { Entry } from '../store/store.js';
 
 /** The start of the first few words rules out enough, and keeps the patterns small. */
@@ -26,8 +27,6 @@ const ODD_CAPITALS: Record<string, string> = { i: '\u0130', k: '\u212a', ß: '\u
 /** Those that have a name as entities. Padding is made of others, and must not stand for a whole word. */
 const NAMED = { characters: /[&<>"'\xa1-\u0161\u200d-\u2192]/, entity: '&(?!nbsp|zwnj)\\w{2,8};' };
 
-const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-
 /** No two of them may match the same text, or a near miss would be tried in every combination. */
 function spellingsOf(character: string): string {
   const cases = new Set([character, character.toUpperCase(), ODD_CAPITALS[character] ?? character]);
@@ -35,7 +34,7 @@ function spellingsOf(character: string): string {
   const isCasedUnit = forms.length > 1 && character.length === 1;
   const written = isCasedUnit
     ? [`[${forms.join('')}]`]
-    : forms.map((each) => escaped(JSON.stringify(each).slice(1, -1)));
+    : forms.map((each) => literally(JSON.stringify(each).slice(1, -1)));
   const named = NAMED.characters.test(character) ? [NAMED.entity] : [];
   return `(?:${[...written, numbered(forms.map((each) => each.codePointAt(0)!)), ...named].join('|')})`;
 }

@@ -25,9 +25,8 @@ export function longestWait(clock: Clock): number {
   return isLimited(clock) && !clock.guessed ? before(clock, Math.min(250, clock.limit / 10)) : Infinity;
 }
 
-/** The clock of a test or a hook that begins now. */
-export function countDown(limit: number): () => Clock {
-  const began = uptime();
+/** The clock of a test or a hook that began at this `uptime()`. */
+export function countDown(limit: number, began = uptime()): () => Clock {
   return () => ({ limit, remaining: limit - (uptime() - began) / 1000 });
 }
 

@@ -1,6 +1,6 @@
 // Vitest tells no plain client when a test's body or a hook began, so each has its own way to a wait's explanation.
 import { uptime } from '../transport/timers.js';
-import { endBeforeDeadline, type Clock } from './deadline.js';
+import { countDown, endBeforeDeadline, type Clock } from './deadline.js';
 import { explanationsOf, rewrite, type Failure } from './failure.js';
 import { uptimeAt } from './runner.js';
 
@@ -41,8 +41,8 @@ function beforeAllClock(suite: TimedTask): () => Clock | undefined {
   // A lone hook began with its suite.
   const began =
     startTime && limits.length === 1 && !hooks?.aroundAll?.length ? uptimeAt(startTime) : uptime();
-  return () =>
-    states?.beforeAll === 'run' ? { limit, remaining: limit - (uptime() - began) / 1000 } : undefined;
+  const clock = countDown(limit, began);
+  return () => (states?.beforeAll === 'run' ? clock() : undefined);
 }
 
 export function onOvertime(

@@ -1,5 +1,6 @@
 // What the routes that change many mails at once have in common.
 import * as v from 'valibot';
+import { inBatches } from '../../base/pacer.js';
 import type { Call } from '../../http/route.js';
 import { announce, type Sweep } from './events.js';
 import { listAll, type Listed } from './summaries.js';
@@ -14,8 +15,7 @@ export async function withIds(call: Call, ids: string[]): Promise<Listed[]> {
 }
 
 export async function forEach(mails: Listed[], change: (mail: Listed) => Promise<unknown>): Promise<void> {
-  for (let start = 0; start < mails.length; start += BATCH)
-    await Promise.all(mails.slice(start, start + BATCH).map(change));
+  await inBatches(mails, BATCH, change);
 }
 
 export async function ok(call: Call, sweep?: Sweep): Promise<Response> {

@@ -1,7 +1,7 @@
+// What a provider would report of a stored mail. Each provider's folder puts it in its own words.
 import { canonical } from '../../../client/protocol/address.js';
 import { isoTime } from '../../../client/protocol/cursor.js';
 import type { Address, Content, Provider } from '../../../client/protocol/wire.js';
-// What a provider would report of a stored mail. Each provider's folder puts it in its own words.
 import { sha256 } from '../../base/secrets.js';
 import { behaviourOf, callFailureOf } from '../../ingest/simulate.js';
 import type { Format, Payload, Target } from '../../push/webhooks/format.js';

@@ -1,5 +1,6 @@
 // SendGrid's send API. Each personalization is a mail of its own, which holds nothing of the others.
 import { randomBytes } from 'node:crypto';
+import { literally } from '../../base/patterns.js';
 import { route, type Route } from '../../http/route.js';
 import { labels, readJson } from '../providers/fields.js';
 import type { Outgoing } from '../providers/outgoing.js';
@@ -17,7 +18,7 @@ function substituter(substitutions: Record<string, string> = {}): (text: string)
     .filter(Boolean)
     .sort((a, b) => b.length - a.length);
   if (tags.length === 0) return (text) => text;
-  const pattern = new RegExp(tags.map((tag) => tag.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|'), 'g');
+  const pattern = new RegExp(tags.map(literally).join('|'), 'g');
   return (text) => substitute(text, pattern, (tag) => substitutions[tag]);
 }
 
