@@ -92,7 +92,7 @@ export function smtpHandlers(
     return { name: 'Reply', message: verdict.text, responseCode: verdict.code };
   };
 
-  const receive = async (input: SmtpInput, session: SMTPServerSession): Promise<Reply> => {
+  const store = async (input: SmtpInput, session: SMTPServerSession): Promise<Reply> => {
     const { mailFrom, rcptTo } = session.envelope;
     const improper = [mailFrom as EnvelopeAddress, ...rcptTo].some(({ proper }: EnvelopeAddress) => !proper);
     const claim = budget.claim();
@@ -103,13 +103,7 @@ export function smtpHandlers(
         envelope: envelopeOf(session, rcptTo),
         warnings: improper ? [IMPROPER_PATH] : [],
       };
-      const reply = await transactions.data(incoming, hangUpOf(session));
-      if (reply.code !== 250) refusals.handled(session, reply);
-      return reply;
-    } catch (error) {
-      const reply = faultReply(error);
-      refusals.handled(session, reply);
-      return reply;
+      return await transactions.data(incoming, hangUpOf(session));
     } finally {
       claim.release();
     }
@@ -140,6 +134,10 @@ export function smtpHandlers(
         .catch(faultReply)
         .then((refusal) => done(refusal && refuse(session, refusal, { to: address.address })));
     },
-    receive,
+    async receive(input, session) {
+      const reply = await store(input, session).catch(faultReply);
+      if (reply.code !== 250) refusals.handled(session, reply);
+      return reply;
+    },
   };
 }

@@ -9,20 +9,11 @@ export interface StoredArrival extends Arrival {
   splitFrom?: string[];
 }
 
-function withoutOthers(stored: StoredArrival): Arrival {
-  if (!stored.splitFrom) return stored;
-  const { splitFrom: _others, ...arrival } = stored;
-  return arrival;
-}
-
 /** It names only the recipients that the entry still has, so deleted and out-of-scope copies do not show. */
 function headOf(entry: Entry): Omit<Message, keyof Content> {
   const { recipients } = entry;
-  const arrival = withoutOthers(entry.arrival);
-  const head = Object.assign({}, arrival, {
-    cursor: formatCursor(entry),
-    receivedAt: isoTime(entry.position),
-  });
+  const { splitFrom: _others, ...arrival }: StoredArrival = entry.arrival;
+  const head = { ...arrival, cursor: formatCursor(entry), receivedAt: isoTime(entry.position) };
   if (recipients.length === arrival.envelope.to.length) return head;
   const shown = new Set(recipients);
   return {
@@ -51,12 +42,5 @@ export function messageOf(entry: Entry): Message {
 /** The message as JSON, between two pieces of text. Its content is copied in, not parsed or encoded again. */
 export function messageJson(entry: Entry, before = '', after = ''): Buffer {
   const head = `${before}${JSON.stringify(headOf(entry)).slice(0, -1)},`;
-  const { content } = entry;
-  const headBytes = Buffer.byteLength(head);
-  const json = Buffer.allocUnsafe(headBytes + content.length - 1 + Buffer.byteLength(after));
-  // The head's comma takes the place of the content's opening brace.
-  json.set(content, headBytes - 1);
-  json.write(head);
-  json.write(after, headBytes - 1 + content.length);
-  return json;
+  return Buffer.concat([Buffer.from(head), entry.content.subarray(1), Buffer.from(after)]);
 }

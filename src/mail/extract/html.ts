@@ -41,7 +41,7 @@ class PageReader implements Visitor {
   text(text: string): void {
     if (this.#hiddenDepth > 0) this.#writeHidden(text);
     else if (INDENTATION.test(text)) this.#gap ||= SPACE;
-    else this.#write(text.includes('&') ? decodeHTML(text) : text);
+    else this.#write(decodeHTML(text));
   }
 
   tag(source: string): void {

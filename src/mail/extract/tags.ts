@@ -67,8 +67,7 @@ function readTag(source: string): Tag {
   const { name, isEnd, isSelfClosing, attributes: written } = partsOf(source);
   const attributes: Attributes = {};
   for (const [key, value] of written)
-    if (IS_READ.has(key))
-      attributes[key as keyof Attributes] ??= value.includes('&') ? decodeHTMLAttribute(value) : value;
+    if (IS_READ.has(key)) attributes[key as keyof Attributes] ??= decodeHTMLAttribute(value);
   const selectors: string[] = [];
   for (const each of attributes.class?.split(/\s+/) ?? []) selectors.push(`.${each}`);
   if (attributes.id) selectors.push(`#${attributes.id}`);
